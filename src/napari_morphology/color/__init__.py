@@ -1,0 +1,1 @@
+"""Color spaces, differences, orderings and quantization."""

@@ -1,0 +1,1 @@
+"""The input contract, elements, the catalog of operations, threads and progress."""

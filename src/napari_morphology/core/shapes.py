@@ -1,0 +1,170 @@
+"""The standard elements."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from napari_morphology.core.checks import real_number, require_memory, whole_number
+from napari_morphology.core.element import Element
+from napari_morphology.core.space import MAX_NDIM, Spacing, as_spacing
+
+__all__ = ["ball", "box", "diamond", "disk", "line", "octagon", "paraboloid"]
+
+MAX_RADIUS = 100_000
+# Keeps a pixel that lies on the rim inside, although 3 * 0.1 > 0.3 in floating point.
+_ROUNDING = 1 + 1e-9
+
+
+def box(shape: int | Sequence[int]) -> Element:
+    """A full rectangle or cuboid.
+
+    Parameters
+    ----------
+    shape : tuple of int
+        The length in pixels along each of 1 to 3 axes. A single number gives a 1D element.
+    """
+    lengths = np.atleast_1d(shape).tolist()
+    if not 1 <= len(lengths) <= MAX_NDIM:
+        raise ValueError(f"shape must have 1 to {MAX_NDIM} lengths, not {shape}.")
+    lengths = [whole_number("shape", length, 1, 2 * MAX_RADIUS + 1) for length in lengths]
+    return Element(np.broadcast_to(True, lengths))
+
+
+def disk(radius: float, spacing: Spacing = None) -> Element:
+    """The 2D offsets whose distance from the origin is at most `radius`.
+
+    Parameters
+    ----------
+    radius : float
+        In pixels, or in the unit of `spacing`.
+    spacing : (float, float), optional
+        The pixel size along each axis.
+    """
+    return round_element(radius, as_spacing(spacing, 2))
+
+
+def ball(radius: float, spacing: Spacing = None) -> Element:
+    """The 3D offsets whose distance from the origin is at most `radius`.
+
+    Parameters
+    ----------
+    radius : float
+        In voxels, or in the unit of `spacing`.
+    spacing : (float, float, float), optional
+        The voxel size along each axis.
+    """
+    return round_element(radius, as_spacing(spacing, 3))
+
+
+def diamond(radius: float, ndim: int = 2, *, spacing: Spacing = None) -> Element:
+    """The offsets whose city-block distance from the origin is at most `radius`.
+
+    Parameters
+    ----------
+    radius : float
+        In pixels, or in the unit of `spacing`.
+    ndim : int
+        The number of axes, 1 to 3.
+    spacing : tuple of float, optional
+        The pixel size along each axis.
+    """
+    sizes = as_spacing(spacing, whole_number("ndim", ndim, 1, MAX_NDIM))
+    *others, last = _distances(radius, sizes)
+    return Element(last <= radius * _ROUNDING - sum(others))
+
+
+def octagon(radius: float, *, spacing: Spacing = None) -> Element:
+    """The digital octagon closest to a regular one, `2 * radius + 1` pixels wide.
+
+    It is a sum of 3×3 squares and crosses, with a share of √2 − 1 of squares.
+
+    Parameters
+    ----------
+    radius : float
+        In pixels, or in the unit of `spacing`.
+    spacing : (float, float), optional
+        The pixel size along each axis.
+    """
+    sizes = as_spacing(spacing, 2)
+    y, x = _distances(radius, sizes)
+    count = half_widths(radius, [min(sizes)])[0]
+    return Element(x <= (count + round(count * (math.sqrt(2) - 1))) * min(sizes) * _ROUNDING - y)
+
+
+def line(length: int, angle: float = 0) -> Element:
+    """A 2D digital straight line.
+
+    Parameters
+    ----------
+    length : int
+        The number of pixels; a diagonal step counts as one.
+    angle : float
+        In degrees, counterclockwise on the screen from the horizontal.
+    """
+    length = whole_number("length", length, 1, 2 * MAX_RADIUS + 1)
+    radians = math.radians(real_number("angle", angle) % 180)
+    direction = np.array([-math.sin(radians), math.cos(radians)])
+    # Stepping forward along the longer axis puts the origin of an even line where a box has it.
+    direction /= direction[np.argmax(np.abs(direction).round(12)[::-1]) ^ 1]
+    exact = np.outer(np.arange(length) - length // 2, direction).round(9)
+    offsets = (np.sign(exact) * np.floor(np.abs(exact) + 0.5)).astype(np.intp)
+    corner = offsets.min(axis=0)
+    shape = offsets.max(axis=0) - corner + 1
+    _require_element_memory(shape.tolist())
+    mask = np.zeros(shape, bool)
+    mask[tuple((offsets - corner).T)] = True
+    return Element(mask, origin=(-corner).tolist())
+
+
+def paraboloid(radius: float, height: float, *, ndim: int = 2, spacing: Spacing = None) -> Element:
+    """A non-flat disk or ball whose heights fall as the square of the distance from its center.
+
+    Parameters
+    ----------
+    radius : float
+        In pixels, or in the unit of `spacing`.
+    height : float
+        The height at the center, in gray values. It is 0 at the rim.
+    ndim : int
+        The number of axes, 1 to 3.
+    spacing : tuple of float, optional
+        The pixel size along each axis.
+    """
+    height = real_number("height", height, 0)
+    sizes = as_spacing(spacing, whole_number("ndim", ndim, 1, MAX_NDIM))
+    mask = round_element(radius, sizes).mask
+    require_memory(32 * mask.size, "The element", "Use a smaller radius.")
+    squared = np.asarray(sum(distance**2 for distance in _distances(radius, sizes)))
+    return Element(mask, height * np.maximum(1 - squared / (radius**2 or 1), 0))
+
+
+def round_element(radius: float, spacing: Sequence[float]) -> Element:
+    """A segment, disk or ball, by the number of pixel sizes."""
+    *others, last = _distances(radius, spacing)
+    return Element(last**2 <= (radius * _ROUNDING) ** 2 - sum(other**2 for other in others))
+
+
+def square_element(radius: float, spacing: Sequence[float]) -> Element:
+    """A segment, square or cube that extends `radius` from its center along each axis."""
+    return box([2 * half + 1 for half in half_widths(radius, spacing)])
+
+
+def half_widths(radius: float, spacing: Sequence[float]) -> list[int]:
+    """How many whole pixels fit into the radius along each axis."""
+    radius = real_number("radius", radius, 0, MAX_RADIUS * min(spacing))
+    return [int(radius * _ROUNDING / size) for size in spacing]
+
+
+def _distances(radius: float, spacing: Sequence[float]) -> tuple[NDArray, ...]:
+    """For each axis, the distances from the center, shaped to broadcast against each other."""
+    halves = half_widths(radius, spacing)
+    _require_element_memory([2 * half + 1 for half in halves])
+    return np.ix_(
+        *(np.abs(np.arange(-h, h + 1)) * size for h, size in zip(halves, spacing, strict=True))
+    )
+
+
+def _require_element_memory(shape: Sequence[int]) -> None:
+    require_memory(4 * math.prod(shape), "The element", "Use a smaller one.")

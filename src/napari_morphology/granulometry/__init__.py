@@ -1,0 +1,1 @@
+"""Size spectra and their parameters."""

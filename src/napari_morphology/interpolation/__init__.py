@@ -1,0 +1,1 @@
+"""mmINT and the other interpolators."""

@@ -1,0 +1,1 @@
+"""Numba kernels: contiguous native arrays in, arrays out, no validation."""

@@ -1,0 +1,1 @@
+"""Morphological operators on masks, gray images and labels."""

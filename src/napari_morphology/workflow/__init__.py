@@ -1,0 +1,1 @@
+"""Files, recipes, batches and studies."""
