@@ -1,4 +1,5 @@
 # Made by `make generate` from the catalog. Do not edit.
+# ruff: noqa: I001, E501
 # fmt: off
 from .core.element import Element as Element
 from .core.shapes import ball as ball
@@ -14,3 +15,8 @@ from .operators.basic import closing as closing
 from .operators.basic import dilation as dilation
 from .operators.basic import erosion as erosion
 from .operators.basic import opening as opening
+from .preprocessing.gray import to_gray as to_gray
+from .preprocessing.histogram import equalize_histogram as equalize_histogram
+from .preprocessing.histogram import otsu_threshold as otsu_threshold
+from .preprocessing.histogram import stretch_contrast as stretch_contrast
+from .preprocessing.histogram import threshold as threshold

@@ -1,0 +1,70 @@
+"""Order statistics of a sliding window, exact for every dtype."""
+
+import queue
+
+import numpy as np
+from numpy.typing import NDArray
+
+from napari_morphology.core.arrays import as_volume
+from napari_morphology.core.element import Element
+from napari_morphology.core.threads import in_bands
+from napari_morphology.kernels.sliding_histogram import slide_histogram, tree_layout
+
+_MISSING = -1
+
+
+def rank_pixels(frame: NDArray) -> tuple[NDArray, NDArray]:
+    """The frame's distinct values in rising order, and each pixel's index in them; -1 for NaN."""
+    if frame.dtype.kind == "u" and frame.itemsize <= 2:
+        present = np.bincount(frame.ravel()) > 0
+        ranks = (np.cumsum(present) - 1)[frame]
+        return np.flatnonzero(present).astype(frame.dtype), ranks
+    levels, ranks = np.unique(frame, return_inverse=True)
+    ranks[frame != frame] = _MISSING
+    return levels, ranks
+
+
+def local_percentile(frame: NDArray, element: Element, percentile: float) -> NDArray:
+    """The percentile under the element. A pixel whose window is empty keeps its value."""
+    levels, ranks = rank_pixels(frame)
+    chosen = _slide(ranks, len(levels), element, percentile, ranks.astype(np.float64))
+    # NaN sorts last, which is where the missing rank points.
+    return levels[chosen.astype(np.intp)]
+
+
+def local_share(frame: NDArray, element: Element) -> NDArray:
+    """The share of the pixels under the element that are no brighter than the one at its origin."""
+    levels, ranks = rank_pixels(frame)
+    return _slide(ranks, len(levels), element, -1, np.full(frame.shape, np.nan))
+
+
+def _slide(
+    ranks: NDArray, levels: int, element: Element, percentile: float, out: NDArray
+) -> NDArray:
+    volume, target = as_volume(ranks), as_volume(out)
+    runs, layout = _runs(element, ranks.shape), tree_layout(levels)
+    # A float image has nearly as many levels as pixels, so bands hand their empty trees on.
+    spare: queue.SimpleQueue[NDArray] = queue.SimpleQueue()
+
+    def band(start: int, stop: int) -> None:
+        try:
+            counts = spare.get_nowait()
+        except queue.Empty:
+            counts = np.zeros(layout[-1], np.int64)
+        slide_histogram(volume, runs, layout, counts, float(percentile), target, start, stop)
+        spare.put(counts)
+
+    rows = volume.shape[0] * volume.shape[1]
+    in_bands(band, rows, 10 * ranks.size * (len(runs) + 4) * len(layout))
+    return out
+
+
+def _runs(element: Element, shape: tuple[int, ...]) -> NDArray:
+    """(dz, dy, first dx, last dx) of the element's runs, as far as they can meet the frame."""
+    near = [slice(max(o - n + 1, 0), o + n) for o, n in zip(element.origin, shape, strict=True)]
+    origin = [0] * (3 - len(shape)) + [
+        o - part.start for o, part in zip(element.origin, near, strict=True)
+    ]
+    mask = as_volume(element.mask[tuple(near)])
+    edges = np.argwhere(np.diff(mask, prepend=False, append=False)) - origin
+    return np.ascontiguousarray(np.column_stack([edges[::2], edges[1::2, 2] - 1]))
