@@ -10,7 +10,7 @@ from napari_morphology.core.checks import real_number, require_memory, whole_num
 from napari_morphology.core.element import Element
 from napari_morphology.core.space import MAX_NDIM, Spacing, as_spacing
 
-__all__ = ["ball", "box", "diamond", "disk", "line", "octagon", "paraboloid"]
+__all__ = ["ball", "box", "diamond", "disk", "line", "octagon", "paraboloid", "rolling_ball"]
 
 MAX_RADIUS = 100_000
 # Keeps a pixel that lies on the rim inside, although 3 * 0.1 > 0.3 in floating point.
@@ -132,12 +132,39 @@ def paraboloid(radius: float, height: float, *, ndim: int = 2, spacing: Spacing 
     spacing : tuple of float, optional
         The pixel size along each axis.
     """
-    height = real_number("height", height, 0)
+    mask, dome = _dome(radius, as_spacing(spacing, whole_number("ndim", ndim, 1, MAX_NDIM)))
+    return Element(mask, real_number("height", height, 0) * dome)
+
+
+def rolling_ball(
+    radius: float, height: float | None = None, *, ndim: int = 2, spacing: Spacing = None
+) -> Element:
+    """A non-flat disk or ball whose heights are the upper half of a sphere or an ellipsoid.
+
+    Parameters
+    ----------
+    radius : float
+        In pixels, or in the unit of `spacing`.
+    height : float, optional
+        The height at the center, in gray values; by default the radius in pixels. It is 0 at the
+        rim.
+    ndim : int
+        The number of axes, 1 to 3.
+    spacing : tuple of float, optional
+        The pixel size along each axis.
+    """
     sizes = as_spacing(spacing, whole_number("ndim", ndim, 1, MAX_NDIM))
-    mask = round_element(radius, sizes).mask
+    mask, dome = _dome(radius, sizes)
+    height = radius / min(sizes) if height is None else real_number("height", height, 0)
+    return Element(mask, height * np.sqrt(dome))
+
+
+def _dome(radius: float, spacing: Sequence[float]) -> tuple[NDArray, NDArray]:
+    """A round mask, and 1 − (distance / radius)² on it."""
+    mask = round_element(radius, spacing).mask
     require_memory(32 * mask.size, "The element", "Use a smaller radius.")
-    squared = np.asarray(sum(distance**2 for distance in _distances(radius, sizes)))
-    return Element(mask, height * np.maximum(1 - squared / (radius**2 or 1), 0))
+    squared = np.asarray(sum(distance**2 for distance in _distances(radius, spacing)))
+    return mask, np.maximum(1 - squared / (radius**2 or 1), 0)
 
 
 def round_element(radius: float, spacing: Sequence[float]) -> Element:

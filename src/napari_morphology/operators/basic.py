@@ -6,28 +6,33 @@ from numpy.typing import NDArray
 
 from napari_morphology.core.catalog import Family, element_reach, operation
 from napari_morphology.core.element import as_element, dilate, erode
-from napari_morphology.core.options import BorderOptions
 from napari_morphology.core.parameters import AnyElement, Image
-from napari_morphology.operators.sequence import run_sequence
+from napari_morphology.operators.sequence import (
+    SequenceOptions,
+    closing_stages,
+    opening_stages,
+    run_sequence,
+)
 
 
 @operation("Erosion", Family.BASIC, reach=element_reach(1), keywords=["shrink", "minimum filter"])
-def erosion(image: Image, element: AnyElement, **options: Unpack[BorderOptions]) -> NDArray:
+def erosion(image: Image, element: AnyElement, **options: Unpack[SequenceOptions]) -> NDArray:
     """Shrink bright objects: each pixel takes the lowest value under the element.
 
-    `(f ⊖ B)(x) = min of f(x + b) over b in B` (Ledda §2.3.1.2).
+    `(f ⊖ B)(x) = min of f(x + b) over b in B` (Ledda §2.3.1.2). With heights `h`, it is the
+    minimum of `f(x + b) − h(b)` (§2.3.2.2).
 
     Parameters
     ----------
     image : array
         A mask or a gray image.
     element : Element or array
-        The structuring element.
+        The structuring element, flat or with heights.
 
     Returns
     -------
     array
-        Of the image's shape and dtype.
+        Of the image's shape and dtype, unless `overflow` asks for floats.
     """
     return run_sequence(image, [(erode, as_element(element))], options)
 
@@ -35,22 +40,23 @@ def erosion(image: Image, element: AnyElement, **options: Unpack[BorderOptions])
 @operation(
     "Dilation", Family.BASIC, reach=element_reach(1), keywords=["grow", "expand", "maximum filter"]
 )
-def dilation(image: Image, element: AnyElement, **options: Unpack[BorderOptions]) -> NDArray:
+def dilation(image: Image, element: AnyElement, **options: Unpack[SequenceOptions]) -> NDArray:
     """Grow bright objects: each pixel spreads to the shape of the element.
 
-    `(f ⊕ B)(x) = max of f(x − b) over b in B`, the Minkowski sum (Ledda §2.3.1.1).
+    `(f ⊕ B)(x) = max of f(x − b) over b in B`, the Minkowski sum (Ledda §2.3.1.1). With
+    heights `h`, it is the maximum of `f(x − b) + h(b)` (§2.3.2.1).
 
     Parameters
     ----------
     image : array
         A mask or a gray image.
     element : Element or array
-        The structuring element.
+        The structuring element, flat or with heights.
 
     Returns
     -------
     array
-        Of the image's shape and dtype.
+        Of the image's shape and dtype, unless `overflow` asks for floats.
     """
     return run_sequence(image, [(dilate, as_element(element))], options)
 
@@ -61,7 +67,7 @@ def dilation(image: Image, element: AnyElement, **options: Unpack[BorderOptions]
     reach=element_reach(2),
     keywords=["remove small bright spots", "despeckle", "break bridges"],
 )
-def opening(image: Image, element: AnyElement, **options: Unpack[BorderOptions]) -> NDArray:
+def opening(image: Image, element: AnyElement, **options: Unpack[SequenceOptions]) -> NDArray:
     """Remove the bright details that the element does not fit into, and keep the rest.
 
     `f ∘ B = (f ⊖ B) ⊕ B` (Ledda §2.3.1.3).
@@ -71,15 +77,14 @@ def opening(image: Image, element: AnyElement, **options: Unpack[BorderOptions])
     image : array
         A mask or a gray image.
     element : Element or array
-        The structuring element.
+        The structuring element, flat or with heights.
 
     Returns
     -------
     array
-        Of the image's shape and dtype.
+        Of the image's shape and dtype, unless `overflow` asks for floats.
     """
-    element = as_element(element)
-    return run_sequence(image, [(erode, element), (dilate, element)], options)
+    return run_sequence(image, opening_stages(as_element(element)), options)
 
 
 @operation(
@@ -88,7 +93,7 @@ def opening(image: Image, element: AnyElement, **options: Unpack[BorderOptions])
     reach=element_reach(2),
     keywords=["remove small dark spots", "fill gaps", "join"],
 )
-def closing(image: Image, element: AnyElement, **options: Unpack[BorderOptions]) -> NDArray:
+def closing(image: Image, element: AnyElement, **options: Unpack[SequenceOptions]) -> NDArray:
     """Fill the dark gaps and holes that the element does not fit into, and keep the rest.
 
     `f • B = (f ⊕ B) ⊖ B` (Ledda §2.3.1.3).
@@ -98,12 +103,11 @@ def closing(image: Image, element: AnyElement, **options: Unpack[BorderOptions])
     image : array
         A mask or a gray image.
     element : Element or array
-        The structuring element.
+        The structuring element, flat or with heights.
 
     Returns
     -------
     array
-        Of the image's shape and dtype.
+        Of the image's shape and dtype, unless `overflow` asks for floats.
     """
-    element = as_element(element)
-    return run_sequence(image, [(dilate, element), (erode, element)], options)
+    return run_sequence(image, closing_stages(as_element(element)), options)

@@ -1,36 +1,161 @@
-"""The driver of every operator that is a sequence of erosions and dilations."""
+"""The driver of every operator that is built from erosions and dilations by an element.
 
-from collections.abc import Callable, Sequence
+Operators that give gray values go through `run_filter`, and those that give differences of gray
+values through `run_residue`.
+"""
 
+from collections.abc import Callable, Mapping, Sequence
+from typing import Annotated, Any
+
+import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from napari_morphology.core.arrays import as_array, as_pixel_value
-from napari_morphology.core.borders import with_border
-from napari_morphology.core.element import Element
+from napari_morphology.core.arrays import as_array, as_pixel_value, native_dtype
+from napari_morphology.core.borders import Border, with_border
+from napari_morphology.core.element import Element, dilate, erode
 from napari_morphology.core.frames import map_frames
-from napari_morphology.core.options import BorderOptions, space_of
+from napari_morphology.core.options import BorderOptions, FrameOptions, Option, space_of
+from napari_morphology.core.parameters import Setting
 from napari_morphology.core.progress import steps
+from napari_morphology.operators.umbra import Overflow, narrow, umbra_extremum, widen
 
 # `erode` or `dilate`, and the element to do it with.
 Stage = tuple[Callable[[NDArray, Element], NDArray], Element]
 
 
-def run_sequence(image: ArrayLike, stages: Sequence[Stage], options: BorderOptions) -> NDArray:
+class SequenceOptions(BorderOptions, total=False):
+    overflow: Annotated[
+        Overflow,
+        Setting(advanced=True),
+        Option(
+            "clip",
+            "str",
+            "An element with heights can take values past the range of the image's type. Cut them "
+            'off ("clip"), squeeze all values so that they fit ("rescale"), or return float64 '
+            '("float"). It has no effect with a flat element.',
+        ),
+    ]
+
+
+def opening_stages(element: Element) -> list[Stage]:
+    return [(erode, element), (dilate, element)]
+
+
+def closing_stages(element: Element) -> list[Stage]:
+    return [(dilate, element), (erode, element)]
+
+
+def reach_of(stages: Sequence[Stage]) -> list[int]:
+    """How far the stages look in all, along each axis."""
+    return [sum(far) for far in zip(*(element.reach for _, element in stages), strict=True)]
+
+
+def apply_stages(frame: NDArray, stages: Sequence[Stage]) -> NDArray:
+    """Apply the stages in turn to one frame, which is float64 if an element has heights."""
+    before, previous = frame, None
+    for stage, element in steps(stages):
+        if element.heights is None:
+            before = frame = stage(frame, element)
+            continue
+        result = umbra_extremum(frame, element, upper=stage is dilate)
+        if previous is not None and previous[0] is not stage and previous[1] is element:
+            # In floating point (f − h) + h may exceed f, which an opening must not.
+            (np.minimum if stage is dilate else np.maximum)(result, before, out=result)
+        before, frame, previous = frame, result, (stage, element)
+    return frame
+
+
+def run_sequence(image: ArrayLike, stages: Sequence[Stage], options: SequenceOptions) -> NDArray:
     """Apply the stages in turn to each frame, which is extended once by their whole reach."""
+    reach = reach_of(stages)
+    heights = [element.heights for _, element in stages if element.heights is not None]
+    if not heights:
+        return run_filter(lambda frame: apply_stages(frame, stages), image, reach, options)
     array = as_array(image)
-    elements = [element for _, element in stages]
-    if any(element.heights is not None for element in elements):
-        raise ValueError("element has heights, but this operator needs a flat element.")
-    space = space_of(array, options, elements[0].ndim)
-    border = options["border"]
-    cval = as_pixel_value("cval", options["cval"], array.dtype) if border == "constant" else 0
-    reach = [sum(far) for far in zip(*(element.reach for element in elements), strict=True)]
+    overflow = options.get("overflow", "clip")
+    dtype = native_dtype(np.float64 if overflow == "float" else array.dtype)
+    margin = max(float(np.abs(surface).max()) for surface in heights)
 
     def run(frame: NDArray) -> NDArray:
-        for stage, element in steps(stages):
-            frame = stage(frame, element)
-        return frame
+        wide, base = widen(frame)
+        return narrow(apply_stages(wide, stages), base, dtype, overflow, margin)
 
-    return map_frames(
-        lambda frame: with_border(run, frame, reach, border, cval), array, space=space
-    )
+    return _run(run, array, (), reach, options, dtype, copies=32 / array.itemsize)
+
+
+def run_filter(
+    function: Callable[..., NDArray],
+    image: ArrayLike,
+    reach: Sequence[int],
+    options: FrameOptions,
+    *masks: NDArray,
+    copies: float = 2,
+) -> NDArray:
+    """Call `function(frame, *mask_frames)`, which only moves values about, on each frame.
+
+    `reach` has an entry for each spatial axis. Operators with masks have no border option.
+    """
+    array = as_array(image)
+    return _run(function, array, masks, reach, options, array.dtype, copies)
+
+
+def run_residue(
+    function: Callable[[NDArray], NDArray],
+    image: ArrayLike,
+    stages: Sequence[Stage],
+    options: BorderOptions,
+    result_dtype: Callable[[np.dtype], np.dtype],
+) -> NDArray:
+    """Call a function that gives differences on each frame; it looks as far as the stages do."""
+    array = as_array(image)
+    dtype = result_dtype(native_dtype(array.dtype))
+    if all(element.heights is None for _, element in stages):
+        return _run(function, array, (), reach_of(stages), options, dtype, copies=5)
+
+    def run(frame: NDArray) -> NDArray:
+        return narrow(function(widen(frame)[0]), 0, dtype)
+
+    return _run(run, array, (), reach_of(stages), options, dtype, copies=40 / array.itemsize)
+
+
+def _run(
+    function: Callable[..., NDArray],
+    array: NDArray,
+    masks: Sequence[NDArray],
+    reach: Sequence[int],
+    options: FrameOptions,
+    dtype: np.dtype,
+    copies: float,
+) -> NDArray:
+    space = space_of(array, options, len(reach))
+    border, cval = border_of(options, array.dtype)
+
+    def run(frame: NDArray, *others: NDArray) -> NDArray:
+        return with_border(lambda part: function(part, *others), frame, reach, border, cval)
+
+    return map_frames(run, array, *masks, space=space, dtype=dtype, copies=copies)
+
+
+def border_of(options: Mapping[str, Any], dtype: np.dtype) -> tuple[Border, Any]:
+    """The border that the options ask for, and the value outside as a scalar of the dtype."""
+    border = options.get("border", "ignore")
+    return border, as_pixel_value("cval", options["cval"], dtype) if border == "constant" else 0
+
+
+def require_flat(element: Element, name: str = "element") -> Element:
+    """The element, unless it has heights."""
+    if element.heights is not None:
+        raise ValueError(f"{name} has heights, but this operator needs a flat element.")
+    return element
+
+
+def require_origin(element: Element) -> Element:
+    """The element, if it ensures that erosion ≤ image ≤ dilation."""
+    if not element.mask[element.origin]:
+        raise ValueError(
+            f"element must contain its origin, {element.origin}, for this operator. "
+            "Add that pixel or choose another origin."
+        )
+    if element.heights is not None and element.heights[element.origin] < 0:
+        raise ValueError("element must not have a negative height at its origin for this operator.")
+    return element
