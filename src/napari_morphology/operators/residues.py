@@ -205,7 +205,7 @@ def boundary(
 def difference(upper: NDArray, lower: NDArray) -> NDArray:
     """`upper − lower` without overflow: unsigned for integers, and 0 for equal infinities."""
     if upper.dtype.kind != "f":
-        unsigned = _unsigned(upper.dtype)
+        unsigned = residue_dtype(upper.dtype)
         return upper.view(unsigned) - lower.view(unsigned)
     with np.errstate(invalid="ignore", over="ignore"):
         out = upper - lower
@@ -227,10 +227,12 @@ def _between(
         sides = [apply_stages(frame, side) for side in steps([s for s in (upper, lower) if s])]
         return difference(sides[0] if upper else frame, sides[-1] if lower else frame)
 
-    return run_residue(residue, image, upper or lower, options, _float64 if as_float else _unsigned)
+    return run_residue(
+        residue, image, upper or lower, options, _float64 if as_float else residue_dtype
+    )
 
 
-def _unsigned(dtype: np.dtype) -> np.dtype:
+def residue_dtype(dtype: np.dtype) -> np.dtype:
     """The dtype that holds every distance between two values."""
     if dtype.kind == "i":
         return np.dtype(f"u{dtype.itemsize}")
@@ -239,7 +241,7 @@ def _unsigned(dtype: np.dtype) -> np.dtype:
 
 def _signed(dtype: np.dtype) -> np.dtype:
     """The dtype that holds every difference of two distances."""
-    return np.promote_types(_unsigned(dtype), np.int8)
+    return np.promote_types(residue_dtype(dtype), np.int8)
 
 
 def _float64(_dtype: np.dtype) -> np.dtype:
