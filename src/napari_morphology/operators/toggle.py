@@ -269,7 +269,7 @@ def conditional_toggle(
             sources = _named_mask(frame, element, mask == "noise") if marked is None else marked
         if marked is None and iterations is None and not sources.any() and _varies(frame):
             raise ValueError(
-                f'The "{mask}" mask is empty: every pixel is the lowest or highest under the '
+                f'The "{mask!s}" mask is empty: every pixel is the lowest or highest under the '
                 "element. Use a gray image, a larger element, or a mask of your own."
             )
         with portion(0.3, 1):
@@ -291,7 +291,7 @@ def _spread(frame: NDArray, sources: NDArray, element: Element, iterations: int 
     """Toggle the pixels in the order in which repeated dilation of the sources reaches them."""
     present = frame == frame
     sources = sources & present
-    levels = np.full(frame.shape, WAITING, np.int32)
+    levels: NDArray = np.full(frame.shape, WAITING, np.int32)
     levels[dilate(sources.view(np.uint8), element.reflect()).view(bool)] = 1
     levels[sources], levels[~present] = 0, MISSING
     offsets = element.offsets
