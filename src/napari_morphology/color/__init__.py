@@ -1,1 +1,5 @@
 """Color spaces, differences, orderings and quantization."""
+
+from napari_morphology.color import orderings
+
+__all__ = ["orderings"]
