@@ -255,7 +255,11 @@ def average_peer_groups(
             distance = math.sqrt(_squared_distance(table, row, table, own, 0))
             j = i
             while j > 0 and distances[j - 1] > distance:
-                distances[j], members[j], places[j] = distances[j - 1], members[j - 1], places[j - 1]
+                distances[j], members[j], places[j] = (
+                    distances[j - 1],
+                    members[j - 1],
+                    places[j - 1],
+                )
                 j -= 1
             distances[j], members[j], places[j] = distance, row, place
         first, last = 0, count

@@ -1,0 +1,114 @@
+"""Run a gray operator on color: rank the colors, run it on the ranks, and look the result up."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from napari_morphology.color.channel_orderings import Marginal
+from napari_morphology.color.names import as_ordering
+from napari_morphology.color.options import OrderingOptions
+from napari_morphology.color.ordering import Ordering, RankedFrame, ranking_memory
+from napari_morphology.color.pixels import check_max_value
+from napari_morphology.core.arrays import as_pixel_value, native_dtype, working_dtype
+from napari_morphology.core.borders import Border, with_border
+from napari_morphology.core.frames import map_frames
+from napari_morphology.core.progress import portion
+from napari_morphology.core.space import Space
+
+
+def fitted_ordering(image: Any, space: Space, options: OrderingOptions) -> Ordering | None:
+    """The options' ordering, fitted once for all frames; None if channels are to be separate."""
+    ordering, max_value = as_ordering(options["ordering"]), options["max_value"]
+    if max_value is not None:
+        ordering = replace(ordering, max_value=check_max_value(max_value))
+    if isinstance(ordering, Marginal):
+        return None
+    with portion(0, 0):
+        return ordering.fit(image, channel_axis=space.channel_axis)
+
+
+def require_global(ordering: Ordering | None, user: str) -> None:
+    """Refuse an ordering that depends on the window, where the laws are needed."""
+    if ordering is not None and ordering.depends_on_window:
+        raise ValueError(
+            f"ordering ranks colors anew in each window, but {user} needs one order for the whole "
+            'image. Use the tie rule "channels" or "background", a single reference color, or the '
+            "global principal component."
+        )
+
+
+def map_colors(
+    function: Callable[..., NDArray],
+    image: NDArray,
+    *others: NDArray,
+    space: Space,
+    dtype: DTypeLike | None = None,
+    keeps_channels: bool = True,
+) -> NDArray:
+    """As `map_frames`, with the channels last in each frame; a gray image gets one channel.
+
+    Arrays among `others` that lack the channel axis get none. There is room for ranking.
+    """
+    axis = space.channel_axis
+    if not image.size:
+        shape = [n for index, n in enumerate(image.shape) if keeps_channels or index != axis]
+        return np.empty(shape, native_dtype(image.dtype if dtype is None else dtype))
+    if axis is None:
+        image, space = image[..., np.newaxis], replace(space, channel_axis=image.ndim)
+    shape = [*space.frame_shape(image.shape), image.shape[space.channel_axis or 0]]
+    frame = np.broadcast_to(np.zeros((), working_dtype(image.dtype)), shape)
+    copies = 2 + ranking_memory(frame) / frame.nbytes
+    result = map_frames(
+        function, image, *others, space=space, dtype=dtype, vector=True, copies=copies
+    )
+    return result[..., 0] if axis is None and keeps_channels else result
+
+
+def color_outside(image: NDArray, space: Space, border: Border, cval: Any) -> Any:
+    """The value, or the color, that a constant border has."""
+    if border != "constant":
+        return 0
+    if np.ndim(cval) == 0:
+        return as_pixel_value("cval", cval, image.dtype)
+    channels = 1 if space.channel_axis is None else image.shape[space.channel_axis]
+    if len(cval) != channels:
+        raise ValueError(f"cval must be a number, or one for each of the {channels} channels.")
+    return np.array([as_pixel_value("cval", value, image.dtype) for value in cval])
+
+
+def with_color_border(
+    function: Callable[[NDArray], NDArray],
+    frame: NDArray,
+    reach: Sequence[int],
+    border: Border,
+    outside: Any,
+) -> NDArray:
+    """As `with_border`, where the outside may be a color."""
+    if np.ndim(outside) == 0:
+        return with_border(function, frame, reach, border, outside)
+    inside = tuple(slice(m, m + n) for m, n in zip(reach, frame.shape, strict=False))
+
+    def painted(extended: NDArray) -> NDArray:
+        canvas = np.empty_like(extended)
+        canvas[...] = outside
+        canvas[inside] = frame
+        return function(canvas)
+
+    return with_border(painted, frame, reach, border, 0)
+
+
+def in_rank_space(
+    function: Callable[[RankedFrame], NDArray], ordering: Ordering
+) -> Callable[[NDArray], NDArray]:
+    """A function of a color frame that ranks it and hands it on."""
+
+    def run(frame: NDArray) -> NDArray:
+        with portion(0, 0.5):
+            ranked = RankedFrame(frame, ordering)
+        with portion(0.5, 1):
+            return function(ranked)
+
+    return run
