@@ -99,6 +99,24 @@ def as_pixel_value(name: str, value: Any, dtype: DTypeLike) -> Any:
     return native.type(value)
 
 
+def saturate(values: NDArray, dtype: DTypeLike) -> NDArray:
+    """Floats as the nearest values of a dtype. NaN becomes 0 where the dtype has none."""
+    dtype = native_dtype(dtype)
+    if dtype.kind == "f":
+        with np.errstate(over="ignore"):
+            return values.astype(dtype, copy=False)
+    if dtype.kind == "b":
+        return values >= 0.5
+    limits = np.iinfo(dtype)
+    rounded = np.rint(values, dtype=np.float64)
+    # The highest 64-bit integers are not floats, so they are put in after the cast.
+    full = rounded >= limits.max
+    rounded[full | np.isnan(rounded)] = 0
+    result = np.maximum(rounded, limits.min, out=rounded).astype(dtype)
+    result[full] = limits.max
+    return result
+
+
 def is_mask(array: NDArray) -> bool:
     """Whether the array is bool, or holds at most one value besides 0 and NaN."""
     if array.dtype.kind == "b" or array.size == 0:

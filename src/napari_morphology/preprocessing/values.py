@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from napari_morphology.core.arrays import native_dtype
+from napari_morphology.core.arrays import saturate as saturate
 from napari_morphology.core.checks import require_memory
 from napari_morphology.core.progress import report
 
@@ -16,24 +17,6 @@ _PIXELS_AT_ONCE = 2**17
 def float_dtype(*dtypes: DTypeLike) -> np.dtype:
     """float32 where it holds every value of these dtypes, else float64."""
     return np.result_type(np.float32, *(native_dtype(dtype) for dtype in dtypes))
-
-
-def saturate(values: NDArray, dtype: DTypeLike) -> NDArray:
-    """Floats as the nearest values of a dtype. NaN becomes 0 where the dtype has none."""
-    dtype = native_dtype(dtype)
-    if dtype.kind == "f":
-        with np.errstate(over="ignore"):
-            return values.astype(dtype, copy=False)
-    if dtype.kind == "b":
-        return values >= 0.5
-    limits = np.iinfo(dtype)
-    rounded = np.rint(values, dtype=np.float64)
-    # The highest 64-bit integers are not floats, so they are put in after the cast.
-    full = rounded >= limits.max
-    rounded[full | np.isnan(rounded)] = 0
-    result = np.maximum(rounded, limits.min, out=rounded).astype(dtype)
-    result[full] = limits.max
-    return result
 
 
 def relative_values(values: NDArray) -> NDArray:

@@ -2,10 +2,10 @@
 
 from typing import Annotated
 
-import numpy as np
 from numpy.typing import NDArray
 
-from napari_morphology.core.arrays import as_pixel_value, value_range
+from napari_morphology.color.pixels import white_level
+from napari_morphology.core.arrays import as_pixel_value
 from napari_morphology.core.parameters import Setting
 
 WhiteLevel = Annotated[float | None, Setting("White level", minimum=0, advanced=True)]
@@ -17,8 +17,4 @@ def white_level_of(array: NDArray, max_value: float | None) -> float:
         if max_value <= 0:
             raise ValueError(f"max_value must be positive, not {max_value}.")
         return as_pixel_value("max_value", max_value, array.dtype).item()
-    if array.dtype.kind == "f":
-        return float(np.max(array, where=np.isfinite(array), initial=1))
-    if array.dtype.kind == "b" or array.dtype == np.uint8:
-        return int(value_range(array.dtype)[1])
-    return 2 ** int(array.max(initial=1)).bit_length() - 1
+    return white_level(array)
