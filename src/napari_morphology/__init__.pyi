@@ -1,6 +1,20 @@
 # Made by `make generate` from the catalog. Do not edit.
 # ruff: noqa: I001, E501
 # fmt: off
+from .color import orderings as orderings
+from .color.matching import find_template as find_template
+from .color.matching import similarity_hit_or_miss as similarity_hit_or_miss
+from .color.matching import template_similarity as template_similarity
+from .color.measures import count_false_colors as count_false_colors
+from .color.measures import nmse as nmse
+from .color.measures import psnr as psnr
+from .color.median import peer_group_filter as peer_group_filter
+from .color.median import vector_median as vector_median
+from .color.noise import gaussian_noise as gaussian_noise
+from .color.noise import impulse_noise as impulse_noise
+from .color.quantization import quantize as quantize
+from .color.spaces import adjust_gamma as adjust_gamma
+from .color.spaces import convert_color as convert_color
 from .core.element import Element as Element
 from .core.shapes import ball as ball
 from .core.shapes import box as box

@@ -1,7 +1,8 @@
 """Run a gray operator on color: rank the colors, run it on the ranks, and look the result up."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -9,19 +10,24 @@ from numpy.typing import DTypeLike, NDArray
 
 from napari_morphology.color.channel_orderings import Marginal
 from napari_morphology.color.names import as_ordering
-from napari_morphology.color.options import OrderingOptions
 from napari_morphology.color.ordering import Ordering, RankedFrame, ranking_memory
-from napari_morphology.color.pixels import check_max_value
+from napari_morphology.color.pixels import Sample, check_max_value, without_alpha
 from napari_morphology.core.arrays import as_pixel_value, native_dtype, working_dtype
 from napari_morphology.core.borders import Border, with_border
+from napari_morphology.core.element import Element, dilate, erode
 from napari_morphology.core.frames import map_frames
 from napari_morphology.core.progress import portion
 from napari_morphology.core.space import Space
 
 
-def fitted_ordering(image: Any, space: Space, options: OrderingOptions) -> Ordering | None:
+def is_ordered(options: Mapping[str, Any]) -> bool:
+    """Whether the options keep each pixel's channels together."""
+    return not isinstance(as_ordering(options.get("ordering")), Marginal)
+
+
+def fitted_ordering(image: Any, space: Space, options: Mapping[str, Any]) -> Ordering | None:
     """The options' ordering, fitted once for all frames; None if channels are to be separate."""
-    ordering, max_value = as_ordering(options["ordering"]), options["max_value"]
+    ordering, max_value = as_ordering(options.get("ordering")), options.get("max_value")
     if max_value is not None:
         ordering = replace(ordering, max_value=check_max_value(max_value))
     if isinstance(ordering, Marginal):
@@ -100,15 +106,56 @@ def with_color_border(
     return with_border(painted, frame, reach, border, 0)
 
 
-def in_rank_space(
-    function: Callable[[RankedFrame], NDArray], ordering: Ordering
-) -> Callable[[NDArray], NDArray]:
-    """A function of a color frame that ranks it and hands it on."""
+def map_ranked(
+    function: Callable[..., NDArray],
+    image: NDArray,
+    *masks: NDArray,
+    ordering: Ordering,
+    space: Space,
+    reach: Sequence[int],
+    options: Mapping[str, Any],
+    gives_colors: bool = True,
+) -> NDArray:
+    """Call `function(ranked_frame, *mask_frames)` on each frame, extended by the options' border.
+
+    It gives ranks, which become colors; or else the result is float64 and has no channel axis.
+    """
+    border = options.get("border", "ignore")
+    outside = color_outside(image, space, border, options.get("cval"))
+    if space.channel_axis is not None:
+        masks = tuple(m.all(space.channel_axis) if m.ndim == image.ndim else m for m in masks)
+
+    def run(frame: NDArray, *mask_frames: NDArray) -> NDArray:
+        def in_rank_space(extended: NDArray) -> NDArray:
+            with portion(0, 0.5):
+                ranked = RankedFrame(extended, ordering)
+            with portion(0.5, 1):
+                result = function(ranked, *mask_frames)
+            return ranked.colors(result) if gives_colors else result
+
+        return with_color_border(in_rank_space, frame, reach, border, outside)
+
+    dtype = None if gives_colors else np.float64
+    return map_colors(run, image, *masks, space=space, dtype=dtype, keeps_channels=gives_colors)
+
+
+def noise_free(
+    image: NDArray, element: Element, space: Space, options: Mapping[str, Any]
+) -> NDArray:
+    """The pixels that impulse noise has spared, without the channel axis (Yeh §4.6.3.2).
+
+    Their highest channel is no local extremum, and no channel that is in use at all is 0.
+    """
+    alpha = as_ordering(options["ordering"])._alpha_for(Sample(image, space.channel_axis).channels)
 
     def run(frame: NDArray) -> NDArray:
-        with portion(0, 0.5):
-            ranked = RankedFrame(frame, ordering)
-        with portion(0.5, 1):
-            return function(ranked)
+        channels = np.moveaxis(without_alpha(frame, alpha), -1, 0)
+        value = np.ascontiguousarray(reduce(np.maximum, channels))
+        spared = (erode(value, element) < value) & (value < dilate(value, element))
+        for channel in channels:
+            lit = channel != 0
+            if (lit & (channel == channel)).any():
+                spared &= lit
+        return spared
 
-    return run
+    return map_colors(run, image, space=space, dtype=bool, keeps_channels=False)

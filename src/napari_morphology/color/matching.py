@@ -190,6 +190,7 @@ def find_template(
     threshold: Threshold = 1.0,
     *,
     space: MatchSpace = "rgb",
+    cut_by_frame: Annotated[bool, Setting(label="Also cut by the frame")] = False,
     **options: Unpack[_MatchOptions],
 ) -> NDArray:
     """Put a point on each place that looks like a template.
@@ -207,6 +208,9 @@ def find_template(
         The least similarity of any pixel, from 0 to 1. At 1 only exact copies match.
     space : str
         Where similarity is measured: "rgb" or "lab".
+    cut_by_frame : bool
+        Also find places where part of the template lies outside the image. With less to compare,
+        these match more easily.
 
     Returns
     -------
@@ -216,7 +220,11 @@ def find_template(
     floor = threshold - _ROUNDING
 
     def best_of_regions(score: NDArray) -> NDArray:
-        regions, _ = ndimage.label(score >= floor, np.ones((3,) * score.ndim))
+        matches = score >= floor
+        for axis, length in enumerate(() if cut_by_frame else np.shape(template)[: score.ndim]):
+            lines = np.moveaxis(matches, axis, 0)
+            lines[: length // 2] = lines[max(len(lines) - (length - 1) // 2, 0) :] = False
+        regions, _ = ndimage.label(matches, np.ones((3,) * score.ndim))
         places = np.flatnonzero(regions)
         places = places[np.argsort(-score.flat[places], kind="stable")]
         best = np.zeros(score.shape, bool)

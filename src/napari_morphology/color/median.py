@@ -9,9 +9,9 @@ from napari_morphology.color.driver import color_outside, map_colors, with_color
 from napari_morphology.color.options import AlphaOptions, ColorOptions, white_of
 from napari_morphology.color.palette import Palette
 from napari_morphology.color.peer_groups import JUMP, peer_groups
-from napari_morphology.color.pixels import as_real, to_dtype, without_alpha
+from napari_morphology.color.pixels import as_real, without_alpha
 from napari_morphology.color.windows import WindowRule
-from napari_morphology.core.arrays import as_array
+from napari_morphology.core.arrays import as_array, saturate
 from napari_morphology.core.catalog import Family, element_reach, operation
 from napari_morphology.core.element import Element, ElementLike, as_element
 from napari_morphology.core.options import BorderOptions, space_of
@@ -100,7 +100,8 @@ def peer_group_filter(
 
     The window's pixels are sorted by their distance in color from the center. Outliers are dropped
     from both ends, Fisher's criterion splits the rest, and the nearer group is averaged with
-    Gaussian weights of σ = 1 pixel (Ledda 3.39 to 3.50, after Deng et al.). Averages are new colors.
+    Gaussian weights of σ = 1 pixel (Ledda 3.39 to 3.50, after Deng et al.). The averages are new
+    colors.
 
     Parameters
     ----------
@@ -127,7 +128,7 @@ def peer_group_filter(
         rows = np.where(palette.spread(np.isfinite(colors).all(axis=1), False), palette.rows, -1)
         means, radii = peer_groups(rows, as_real(colors), window, gap)
         out, found = frame.copy(), radii == radii
-        without_alpha(out, options["alpha"])[found] = to_dtype(means[found], array.dtype)
+        without_alpha(out, options["alpha"])[found] = saturate(means[found], array.dtype)
         return out
 
     return map_colors(

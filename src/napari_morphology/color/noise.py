@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from napari_morphology.color.options import AlphaOptions, ColorOptions, channel_axis_of, white_of
-from napari_morphology.color.pixels import channels_last, to_dtype, without_alpha
-from napari_morphology.core.arrays import as_array, as_pixel_value, native_dtype
+from napari_morphology.color.pixels import channels_last, without_alpha
+from napari_morphology.core.arrays import as_array, as_pixel_value, native_dtype, saturate
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.checks import require_memory
 from napari_morphology.core.parameters import Image, Setting
@@ -105,5 +105,5 @@ def gaussian_noise(
     if sigma:
         noisy = np.random.default_rng(seed).normal(0, sigma, colors.shape)
         noisy += colors
-        colors[...] = to_dtype(noisy, out.dtype)
+        colors[...] = saturate(noisy, out.dtype)
     return out

@@ -70,7 +70,7 @@ class Ordering:
         What is frozen already stays as it is. A dask or zarr array is read block by block.
         """
         sample = Sample.of(image, channel_axis)
-        alpha = self._has_alpha(sample.channels) if self.alpha is None else self.alpha
+        alpha = self._alpha_for(sample.channels)
         without_alpha(np.empty(sample.channels), alpha)
         sample = replace(sample, alpha=alpha)
         white = sample.white_level() if self.max_value is None else self.max_value
@@ -115,6 +115,9 @@ class Ordering:
 
     def _check(self) -> None:
         """Check the settings that their annotations do not describe, and make them plain."""
+
+    def _alpha_for(self, channels: int) -> bool:
+        return self._has_alpha(channels) if self.alpha is None else self.alpha
 
     def _has_alpha(self, channels: int) -> bool:
         return self._expects_rgb and channels == 4

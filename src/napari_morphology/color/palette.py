@@ -45,7 +45,7 @@ def _digits(key: NDArray) -> tuple[NDArray, int]:
     if key.dtype.kind in "bu" and key.dtype.itemsize == 1:
         return key.astype(np.int32), 256
     low, high = key.min(), key.max()
-    if -(2**30) < low.item() and high.item() < 2**30:
+    if low.item() > -(2**30) and high.item() < 2**30:
         whole = key.astype(np.int32)
         if key.dtype.kind != "f" or (whole == key).all():
             whole -= int(low)

@@ -71,18 +71,6 @@ def as_rgb(colors: NDArray, user: str) -> NDArray:
     return np.broadcast_to(colors, (*colors.shape[:-1], 3))
 
 
-def to_dtype(values: NDArray, dtype: np.dtype) -> NDArray:
-    """Float values rounded and clipped to fit a dtype."""
-    if dtype.kind == "b":
-        return values >= 0.5
-    if dtype.kind == "f":
-        with np.errstate(over="ignore"):
-            return values.astype(dtype)
-    limits = np.iinfo(dtype)
-    top = float(limits.max) if dtype.itemsize < 8 else math.nextafter(float(limits.max), 0)
-    return np.clip(np.rint(values), limits.min, top).astype(dtype)
-
-
 def check_max_value(max_value: Any) -> float:
     """A white level, which must be positive."""
     if real_number("max_value", max_value, maximum=HUGE) < 1 / HUGE:

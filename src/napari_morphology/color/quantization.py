@@ -10,8 +10,8 @@ from napari_morphology.color.driver import map_colors
 from napari_morphology.color.options import ColorOptions, white_of
 from napari_morphology.color.palette import Palette
 from napari_morphology.color.peer_groups import smoothness_weights
-from napari_morphology.color.pixels import as_real, to_dtype, without_alpha
-from napari_morphology.core.arrays import as_array
+from napari_morphology.color.pixels import as_real, without_alpha
+from napari_morphology.core.arrays import as_array, saturate
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.options import space_of
 from napari_morphology.core.parameters import Image, Setting
@@ -76,7 +76,7 @@ def quantize(
         if centers is real:
             return frame
         mapped = palette.colors.copy()
-        mapped[finite] = to_dtype(centers - margin, array.dtype)[nearest(real + margin, centers)]
+        mapped[finite] = saturate(centers - margin, array.dtype)[nearest(real + margin, centers)]
         out, present = frame.copy(), palette.rows[..., np.newaxis] >= 0
         np.copyto(without_alpha(out, options["alpha"]), palette.spread(mapped, 0), where=present)
         return out

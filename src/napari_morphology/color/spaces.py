@@ -10,11 +10,10 @@ from napari_morphology.color.options import ColorOptions, WhiteOptions, channel_
 from napari_morphology.color.pixels import (
     as_channel_axis,
     channels_last,
-    to_dtype,
     white_level,
     without_alpha,
 )
-from napari_morphology.core.arrays import as_array, native_dtype
+from napari_morphology.core.arrays import as_array, native_dtype, saturate
 from napari_morphology.core.catalog import Family, operation, pointwise
 from napari_morphology.core.checks import require_memory
 from napari_morphology.core.parameters import Image, Kind, Setting
@@ -131,5 +130,5 @@ def adjust_gamma(
     shares = colors.astype(np.float64) / white
     with np.errstate(over="ignore"):
         curved = white * np.abs(shares) ** (1 / gamma if inverse else gamma)
-    colors[...] = to_dtype(np.copysign(curved, shares), out.dtype)
+    colors[...] = saturate(np.copysign(curved, shares), out.dtype)
     return out

@@ -1,6 +1,6 @@
 """Residues: what erosions and dilations add to an image or take from it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Any, Literal, Unpack
 
 import numpy as np
@@ -14,8 +14,8 @@ from napari_morphology.core.parameters import AnyElement, ElementSetting, Image,
 from napari_morphology.core.progress import steps
 from napari_morphology.core.shapes import box
 from napari_morphology.operators.sequence import (
+    FilterOptions,
     Stage,
-    apply_stages,
     closing_stages,
     opening_stages,
     require_flat,
@@ -25,6 +25,7 @@ from napari_morphology.operators.sequence import (
 
 SmallSquare = Annotated[ElementLike, ElementSetting("square", 1)]
 Side = Literal["both", "internal", "external"]
+_After = Callable[[Sequence[Stage]], NDArray]
 
 
 @operation(
@@ -33,7 +34,7 @@ Side = Literal["both", "internal", "external"]
     reach=element_reach(2),
     keywords=["enhance bright spots", "remove background", "uneven illumination", "tophat"],
 )
-def white_tophat(image: Image, element: AnyElement, **options: Unpack[BorderOptions]) -> NDArray:
+def white_tophat(image: Image, element: AnyElement, **options: Unpack[FilterOptions]) -> NDArray:
     """Keep only the bright details that are smaller than the element, on a background of 0.
 
     `f − f ∘ B` (Yeh eq. 2.13).
@@ -49,7 +50,8 @@ def white_tophat(image: Image, element: AnyElement, **options: Unpack[BorderOpti
     -------
     array
         Of the image's shape and dtype, except that signed integers become unsigned and float16
-        becomes float32.
+        becomes float32. With an ordering, it is the difference of the ordering's values: float64,
+        without the channel axis.
     """
     return _between(image, [], opening_stages(as_element(element)), options)
 
@@ -60,7 +62,7 @@ def white_tophat(image: Image, element: AnyElement, **options: Unpack[BorderOpti
     reach=element_reach(2),
     keywords=["enhance dark spots", "bottom-hat", "remove light background", "tophat"],
 )
-def black_tophat(image: Image, element: AnyElement, **options: Unpack[BorderOptions]) -> NDArray:
+def black_tophat(image: Image, element: AnyElement, **options: Unpack[FilterOptions]) -> NDArray:
     """Keep only the dark details that are smaller than the element, as bright ones on 0.
 
     `f • B − f` (Yeh eq. 2.14).
@@ -76,7 +78,8 @@ def black_tophat(image: Image, element: AnyElement, **options: Unpack[BorderOpti
     -------
     array
         Of the image's shape and dtype, except that signed integers become unsigned and float16
-        becomes float32.
+        becomes float32. With an ordering, it is the difference of the ordering's values: float64,
+        without the channel axis.
     """
     return _between(image, closing_stages(as_element(element)), [], options)
 
@@ -88,7 +91,7 @@ def black_tophat(image: Image, element: AnyElement, **options: Unpack[BorderOpti
     keywords=["find edges", "local contrast", "range filter", "Beucher"],
 )
 def morphological_gradient(
-    image: Image, element: SmallSquare, kind: Side = "both", **options: Unpack[BorderOptions]
+    image: Image, element: SmallSquare, kind: Side = "both", **options: Unpack[FilterOptions]
 ) -> NDArray:
     """Find edges: each pixel becomes the contrast under the element.
 
@@ -124,7 +127,7 @@ def morphological_gradient(
     keywords=["second derivative", "zero crossings", "edges"],
 )
 def morphological_laplacian(
-    image: Image, element: SmallSquare, **options: Unpack[BorderOptions]
+    image: Image, element: SmallSquare, **options: Unpack[FilterOptions]
 ) -> NDArray:
     """Tell the sides of an edge apart: positive on its dark side, negative on its bright side.
 
@@ -141,13 +144,13 @@ def morphological_laplacian(
     -------
     array
         Signed integers of twice the image's width, or floats for floats. It is float64 for 64-bit
-        integers, and if the element has heights.
+        integers, if the element has heights, and with an ordering, which drops the channel axis.
     """
     element = require_origin(as_element(element))
     stages: list[Stage] = [(dilate, element), (erode, element)]
 
-    def laplacian(frame: NDArray) -> NDArray:
-        upper, lower = (apply_stages(frame, [stage]) for stage in steps(stages))
+    def laplacian(frame: NDArray, after: _After) -> NDArray:
+        upper, lower = (after([stage]) for stage in steps(stages))
         external, internal = difference(upper, frame), difference(frame, lower)
         if frame.dtype.kind == "f":
             return difference(external, internal)
@@ -157,7 +160,7 @@ def morphological_laplacian(
         return np.where(external < internal, -1.0, 1.0) * size
 
     result_dtype = _signed if element.heights is None else _float64
-    return run_residue(laplacian, image, stages[:1], options, result_dtype)
+    return run_residue(laplacian, image, stages[:1], options, result_dtype, signed=True)
 
 
 def _boundary_reach(arguments: Mapping[str, Any]) -> int | Sequence[int]:
@@ -223,8 +226,8 @@ def _between(
 ) -> NDArray:
     """The difference of two sequences, of which the first never gives less than the second."""
 
-    def residue(frame: NDArray) -> NDArray:
-        sides = [apply_stages(frame, side) for side in steps([s for s in (upper, lower) if s])]
+    def residue(frame: NDArray, after: _After) -> NDArray:
+        sides = [after(side) for side in steps([s for s in (upper, lower) if s])]
         return difference(sides[0] if upper else frame, sides[-1] if lower else frame)
 
     return run_residue(

@@ -1,16 +1,20 @@
 """The driver of every operator that is built from erosions and dilations by an element.
 
 Operators that give gray values go through `run_filter`, and those that give differences of gray
-values through `run_residue`.
+values through `run_residue`. With an `ordering`, both hand the operator the ranks of the colors.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from napari_morphology.core.arrays import as_array, as_pixel_value, native_dtype
+from napari_morphology.color.driver import fitted_ordering, is_ordered, map_ranked, require_global
+from napari_morphology.color.options import OrderingOptions
+from napari_morphology.color.ordering import RankedFrame
+from napari_morphology.core.arrays import as_array, as_pixel_value, native_dtype, read_only
 from napari_morphology.core.borders import Border, with_border
 from napari_morphology.core.element import Element, dilate, erode
 from napari_morphology.core.frames import map_frames
@@ -23,7 +27,11 @@ from napari_morphology.operators.umbra import Overflow, narrow, umbra_extremum, 
 Stage = tuple[Callable[[NDArray, Element], NDArray], Element]
 
 
-class SequenceOptions(BorderOptions, total=False):
+class FilterOptions(BorderOptions, OrderingOptions, total=False):
+    pass
+
+
+class SequenceOptions(FilterOptions, total=False):
     overflow: Annotated[
         Overflow,
         Setting(advanced=True),
@@ -65,8 +73,15 @@ def apply_stages(frame: NDArray, stages: Sequence[Stage]) -> NDArray:
     return frame
 
 
+def _apply_to_ranks(ranked: RankedFrame, stages: Sequence[Stage]) -> NDArray:
+    own = [(ranked.erode if stage is erode else ranked.dilate, shape) for stage, shape in stages]
+    return apply_stages(ranked.ranks, own)
+
+
 def run_sequence(image: ArrayLike, stages: Sequence[Stage], options: SequenceOptions) -> NDArray:
     """Apply the stages in turn to each frame, which is extended once by their whole reach."""
+    if is_ordered(options):
+        return _run_ordered(partial(_apply_to_ranks, stages=stages), image, stages, options)
     reach = reach_of(stages)
     heights = [element.heights for _, element in stages if element.heights is not None]
     if not heights:
@@ -96,26 +111,72 @@ def run_filter(
     `reach` has an entry for each spatial axis. Operators with masks have no border option.
     """
     array = as_array(image)
-    return _run(function, array, masks, reach, options, array.dtype, copies)
+    space = space_of(array, options, len(reach))
+    ordering = fitted_ordering(array, space, options)
+    if ordering is None:
+        return _run(function, array, masks, reach, options, array.dtype, copies)
+    require_global(ordering, "this operator")
+    return map_ranked(
+        lambda ranked, *others: function(read_only(ranked.ranks), *others),
+        array, *masks, ordering=ordering, space=space, reach=reach, options=options,
+    )  # fmt: skip
 
 
 def run_residue(
-    function: Callable[[NDArray], NDArray],
+    function: Callable[[NDArray, Callable[[Sequence[Stage]], NDArray]], NDArray],
     image: ArrayLike,
     stages: Sequence[Stage],
     options: BorderOptions,
     result_dtype: Callable[[np.dtype], np.dtype],
+    signed: bool = False,
 ) -> NDArray:
-    """Call a function that gives differences on each frame; it looks as far as the stages do."""
+    """Call `function(frame, after)`, which gives differences and looks as far as the stages do.
+
+    `after(stages)` is the frame after those stages. With an ordering, both are its values.
+    """
+
+    def of_values(ranked: RankedFrame) -> NDArray:
+        values = ranked.values(ranked.ranks)
+        result = function(values, lambda some: ranked.values(_apply_to_ranks(ranked, some)))
+        # Where the order depends on the window, a dilation may lower the value.
+        return result if signed else np.abs(result, out=result)
+
+    def of_gray(frame: NDArray) -> NDArray:
+        return function(frame, partial(apply_stages, frame))
+
+    if is_ordered(options):
+        return _run_ordered(of_values, image, stages, options, gives_colors=False)
     array = as_array(image)
     dtype = result_dtype(native_dtype(array.dtype))
     if all(element.heights is None for _, element in stages):
-        return _run(function, array, (), reach_of(stages), options, dtype, copies=5)
+        return _run(of_gray, array, (), reach_of(stages), options, dtype, copies=5)
 
     def run(frame: NDArray) -> NDArray:
-        return narrow(function(widen(frame)[0]), 0, dtype)
+        return narrow(of_gray(widen(frame)[0]), 0, dtype)
 
     return _run(run, array, (), reach_of(stages), options, dtype, copies=40 / array.itemsize)
+
+
+def _run_ordered(
+    function: Callable[[RankedFrame], NDArray],
+    image: ArrayLike,
+    stages: Sequence[Stage],
+    options: FrameOptions,
+    gives_colors: bool = True,
+) -> NDArray:
+    if any(element.heights is not None for _, element in stages):
+        raise ValueError(
+            'element has heights, but an ordering needs a flat element. Use "marginal", or the '
+            "similarity ordering with a colored element."
+        )
+    array, reach = as_array(image), reach_of(stages)
+    space = space_of(array, options, len(reach))
+    ordering = fitted_ordering(array, space, options)
+    assert ordering is not None
+    return map_ranked(
+        function, array, ordering=ordering, space=space, reach=reach, options=options,
+        gives_colors=gives_colors,
+    )  # fmt: skip
 
 
 def _run(

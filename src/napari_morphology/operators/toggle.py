@@ -8,17 +8,20 @@ from typing import Annotated, Any, Literal, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from napari_morphology.color.driver import is_ordered, noise_free
+from napari_morphology.color.options import OrderingOptions
 from napari_morphology.core.arrays import as_array, as_mask, read_only, value_range
 from napari_morphology.core.borders import with_border
 from napari_morphology.core.catalog import Family, element_reach, operation
 from napari_morphology.core.checks import one_of
 from napari_morphology.core.element import Element, ElementLike, as_element, dilate, erode
-from napari_morphology.core.options import BorderOptions, FrameOptions
+from napari_morphology.core.options import FrameOptions, space_of
 from napari_morphology.core.parameters import AnyElement, Image, Kind, Mask, Setting
 from napari_morphology.core.progress import portion, report
 from napari_morphology.kernels.toggle import MISSING, WAITING, spread_toggle, toggle
 from napari_morphology.operators.residues import SmallSquare
 from napari_morphology.operators.sequence import (
+    FilterOptions,
     border_of,
     require_flat,
     require_origin,
@@ -41,7 +44,8 @@ _NAMED = NamedMasks(("noise", "edges"))
 
 
 def _toggle_reach(arguments: Mapping[str, Any]) -> Any:
-    if arguments["iterations"] is None:
+    # How far apart two ranks are depends on every color of the frame.
+    if arguments["iterations"] is None or is_ordered(arguments):
         return None
     # A named mask looks one element further.
     passes = arguments["iterations"] + isinstance(arguments.get("mask"), str)
@@ -59,7 +63,7 @@ def toggle_contrast(
     element: SmallSquare,
     *,
     iterations: Iterations = 1,
-    **options: Unpack[BorderOptions],
+    **options: Unpack[FilterOptions],
 ) -> NDArray:
     """Sharpen edges: each pixel jumps to the nearer of the lowest and highest value around it.
 
@@ -83,6 +87,8 @@ def toggle_contrast(
     element = require_origin(require_flat(as_element(element)))
     reach = [far * (iterations or 0) for far in element.reach]
     each_pass = options if iterations is None else {}
+    if iterations is None and options["border"] == "constant" and is_ordered(options):
+        raise ValueError('With an ordering, border "constant" needs a number of iterations.')
 
     def run(frame: NDArray) -> NDArray:
         return _toggle_repeatedly(frame, element, iterations, each_pass)
@@ -133,7 +139,7 @@ def _cells(frame: NDArray) -> NDArray:
     keywords=["masked minimum", "fill in from trusted pixels"],
 )
 def conditional_erosion(
-    image: Image, element: AnyElement, mask: Mask, **options: Unpack[FrameOptions]
+    image: Image, element: AnyElement, mask: Mask, **options: Unpack[OrderingOptions]
 ) -> NDArray:
     """Give each pixel outside a mask the lowest value of the mask's pixels under the element.
 
@@ -164,7 +170,7 @@ def conditional_erosion(
     keywords=["masked maximum", "fill in from trusted pixels"],
 )
 def conditional_dilation(
-    image: Image, element: AnyElement, mask: Mask, **options: Unpack[FrameOptions]
+    image: Image, element: AnyElement, mask: Mask, **options: Unpack[OrderingOptions]
 ) -> NDArray:
     """Give each pixel outside a mask the highest value of the mask's pixels that reach it.
 
@@ -230,13 +236,14 @@ def conditional_toggle(
     mask: Annotated[Literal["noise", "edges"] | ArrayLike, Kind.MASK, _NAMED] = "noise",
     *,
     iterations: Iterations = None,
-    **options: Unpack[FrameOptions],
+    **options: Unpack[OrderingOptions],
 ) -> NDArray:
     """Remove salt-and-pepper noise, or sharpen edges, by spreading the values of trusted pixels.
 
     Each pixel next to the mask jumps to the nearer of the lowest and highest trusted value under
     the element, and is then trusted itself (Yeh eq. 2.21–2.26). Each pixel is visited once,
-    however many passes it takes.
+    however many passes it takes. With an ordering, nearer means nearer in rank, and "noise" trusts
+    the pixels whose highest channel is no local extreme and that have no channel at 0.
 
     Parameters
     ----------
@@ -258,7 +265,9 @@ def conditional_toggle(
     array, element = as_array(image), require_origin(require_flat(as_element(element)))
     if isinstance(mask, str):
         one_of("mask", mask, _NAMED.names)
-        masks = []
+        ordered_noise = mask == "noise" and is_ordered(options)
+        space = space_of(array, options, element.ndim)
+        masks = [noise_free(array, element, space, options)] if ordered_noise else []
     else:
         masks = [_fitting(mask, array, options)]
         if array.size and iterations is None and not masks[0].any():
@@ -267,7 +276,7 @@ def conditional_toggle(
     def run(frame: NDArray, marked: NDArray | None = None) -> NDArray:
         with portion(0, 0.3):
             sources = _named_mask(frame, element, mask == "noise") if marked is None else marked
-        if marked is None and iterations is None and not sources.any() and _varies(frame):
+        if isinstance(mask, str) and iterations is None and not sources.any() and _varies(frame):
             raise ValueError(
                 f'The "{mask!s}" mask is empty: every pixel is the lowest or highest under the '
                 "element. Use a gray image, a larger element, or a mask of your own."
