@@ -26,6 +26,9 @@ from .core.shapes import paraboloid as paraboloid
 from .core.shapes import rolling_ball as rolling_ball
 from .core.threads import get_threads as get_threads
 from .core.threads import set_threads as set_threads
+from .granulometry.pattern import pattern_spectrum as pattern_spectrum
+from .granulometry.spectrum import Spectrum as Spectrum
+from .granulometry.statistics import SpectrumParameters as SpectrumParameters
 from .operators.alternating import alternating_filter as alternating_filter
 from .operators.alternating import alternating_sequential_filter as alternating_sequential_filter
 from .operators.background import subtract_background as subtract_background

@@ -41,7 +41,8 @@ class Setting:
         The control's first value, where the function has no default or one that suits a widget
         less. It may be a function of the smallest pixel size, for a physical quantity.
     unit
-        A "length" or an "area" (a volume, in 3D) is physical when `spacing` is given.
+        A "length" or an "area" (a volume, in 3D) is physical when `spacing` is given. "bins"
+        are the radii of a sieve.
     advanced
         The control is folded away at first.
     """
@@ -50,7 +51,7 @@ class Setting:
     minimum: float | None = None
     maximum: float | None = None
     initial: Any = None
-    unit: Literal["length", "area"] | None = None
+    unit: Literal["length", "area", "bins"] | None = None
     advanced: bool = False
 
 

@@ -13,6 +13,8 @@ from napari_morphology.core.space import MAX_NDIM, Spacing, as_spacing
 __all__ = ["ball", "box", "diamond", "disk", "line", "octagon", "paraboloid", "rolling_ball"]
 
 MAX_RADIUS = 100_000
+# The shapes that have a name, and their number of axes; a diamond may have any.
+SHAPE_NDIM = {"disk": 2, "ball": 3, "square": 2, "cube": 3, "diamond": None, "octagon": 2}
 # Keeps a pixel that lies on the rim inside, although 3 * 0.1 > 0.3 in floating point.
 _ROUNDING = 1 + 1e-9
 
@@ -165,6 +167,17 @@ def _dome(radius: float, spacing: Sequence[float]) -> tuple[NDArray, NDArray]:
     require_memory(32 * mask.size, "The element", "Use a smaller radius.")
     squared = np.asarray(sum(distance**2 for distance in _distances(radius, spacing)))
     return mask, np.maximum(1 - squared / (radius**2 or 1), 0)
+
+
+def named_element(shape: str, radius: float, spacing: Sequence[float]) -> Element:
+    """One of the shapes of `SHAPE_NDIM`, with as many axes as there are pixel sizes."""
+    if shape in ("square", "cube") or len(spacing) == 1:
+        return square_element(radius, spacing)
+    if shape == "diamond":
+        return diamond(radius, len(spacing), spacing=spacing)
+    return (
+        octagon(radius, spacing=spacing) if shape == "octagon" else round_element(radius, spacing)
+    )
 
 
 def round_element(radius: float, spacing: Sequence[float]) -> Element:

@@ -1,0 +1,87 @@
+"""Families of growing elements: the meshes of a sieve."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+
+from napari_morphology.core.checks import one_of
+from napari_morphology.core.element import Element, ElementLike, as_element
+from napari_morphology.core.options import FrameOptions, space_of
+from napari_morphology.core.parameters import ElementSetting
+from napari_morphology.core.shapes import SHAPE_NDIM, named_element
+from napari_morphology.core.space import Space
+
+ElementFamily = Annotated[str | ElementLike, ElementSetting(family=True)]
+
+
+@dataclass(frozen=True)
+class Meshes:
+    """The elements of sizes 0, 1, 2, …. Each contains its origin and the one before it.
+
+    `width` gives a size's physical width, and `largest` the size past which nothing changes in a
+    frame of a given shape. Openings by `boxes` are nested as they are.
+    """
+
+    element: Callable[[int], Element]
+    width: Callable[[int], float]
+    largest: Callable[[Sequence[int]], int]
+    boxes: bool
+
+
+def resolve_family(
+    image: Any, element: str | ElementLike, options: FrameOptions
+) -> tuple[Space, Meshes]:
+    """The space that a spectrum's arguments describe, and its elements."""
+    if not isinstance(element, str):
+        base = as_element(element)
+        space = space_of(image, options, base.ndim)
+        return space, _multiples(base, space.spacing)
+    one_of("element", element, SHAPE_NDIM)
+    ndim = SHAPE_NDIM[element]
+    if image.ndim == 1 and ndim == 2:
+        ndim = 1
+    elif ndim is None and options.get("axes") is None and np.size(options.get("spacing")) == 1:  # type: ignore[arg-type]
+        ndim = min(2, image.ndim)
+    space = space_of(image, options, ndim)
+    return space, _named(element, space.spacing)
+
+
+def _named(shape: str, spacing: tuple[float, ...]) -> Meshes:
+    step = min(spacing)
+    return Meshes(
+        element=lambda size: named_element(shape, size * step, spacing),
+        width=lambda size: (2 * size + 1) * step,
+        largest=lambda frame: math.ceil(float(np.dot(frame, spacing)) / step),
+        boxes=shape in ("square", "cube"),
+    )
+
+
+def _multiples(base: Element, spacing: tuple[float, ...]) -> Meshes:
+    if base.heights is not None:
+        raise ValueError("element must be flat for a spectrum, but it has heights.")
+    offsets = base.offsets
+    if len(offsets) < 2:
+        raise ValueError("element must have at least two pixels, or its multiples never grow.")
+    if offsets.any(axis=1).all():
+        offsets = offsets - offsets[np.abs(offsets).sum(axis=1).argmin()]
+    corner, extent = offsets.min(axis=0), np.ptp(offsets, axis=0)
+    mask = np.zeros(extent + 1, bool)
+    mask[tuple((offsets - corner).T)] = True
+    tight = Element(mask, origin=(-corner).tolist())
+    return Meshes(
+        element=lambda size: size * tight,
+        width=lambda size: float(((size * extent + 1) * spacing)[extent > 0].max()),
+        largest=max,
+        boxes=bool(mask.all()),
+    )
+
+
+def sieve_reach(arguments: Mapping[str, Any]) -> list[int] | None:
+    """How far a sieve looks: twice its largest element. Without `max_size` there is no bound."""
+    if arguments["max_size"] is None:
+        return None
+    _, meshes = resolve_family(arguments["image"], arguments["element"], arguments)  # type: ignore[arg-type]
+    return [2 * far for far in meshes.element(arguments["max_size"] + 1).reach]

@@ -1,0 +1,73 @@
+"""Write files whole or not at all."""
+
+import os
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from napari_morphology.granulometry.plotting import draw_spectra
+from napari_morphology.granulometry.report import tidy_table
+from napari_morphology.granulometry.spectrum import Spectrum
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+PathLike = str | os.PathLike[str]
+
+FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+@contextmanager
+def atomic_path(path: PathLike) -> Iterator[Path]:
+    """A temporary path to write to, which takes the place of `path` if nothing goes wrong."""
+    target = Path(path)
+    if not target.parent.is_dir():
+        raise FileNotFoundError(f"The folder {target.parent} does not exist.")
+    partial = target.with_name(f".{uuid.uuid4().hex[:12]}.partial")
+    try:
+        yield partial
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_csv(table: "pd.DataFrame", path: PathLike) -> None:
+    """Write a table that Excel opens with its µ intact, and in which no text is a formula."""
+    safe = table.rename(columns=_as_text)
+    for position, dtype in enumerate(safe.dtypes):
+        if dtype.kind not in "biuf":
+            safe.isetitem(position, safe.iloc[:, position].astype(object).map(_as_text))
+    with atomic_path(path) as partial:
+        safe.to_csv(partial, index=False, encoding="utf-8-sig", lineterminator="\r\n")
+
+
+def _as_text(cell: Any) -> Any:
+    risky = isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS)
+    return f"'{cell}" if risky else cell
+
+
+def write_figure(figure: "Figure", path: PathLike) -> None:
+    """Write a figure as PNG, SVG or PDF, by the path's ending."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in FIGURE_SUFFIXES:
+        raise ValueError(f"A figure's file must end in .png, .svg or .pdf, not {suffix!r}.")
+    with atomic_path(path) as partial:
+        figure.savefig(partial, format=suffix[1:], dpi=300)
+
+
+def export_spectra(
+    spectra: Sequence[Spectrum], path: PathLike, *, cumulative: bool = False, log: bool = False
+) -> None:
+    """Write spectra as a CSV table, or as a figure on white, by the path's ending."""
+    if Path(path).suffix.lower() == ".csv":
+        write_csv(tidy_table(spectra), path)
+        return
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(6, 4), layout="constrained")
+    draw_spectra(figure.add_subplot(), spectra, cumulative=cumulative, log=log)
+    write_figure(figure, path)
