@@ -4,7 +4,7 @@ import functools
 import importlib
 import inspect
 import pkgutil
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Sized
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any, TypeVar, cast
@@ -18,6 +18,7 @@ from napari_morphology.core.signature import (
     public_signature,
     read_parameters,
 )
+from napari_morphology.core.space import as_spacing, pixels_needed
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -154,6 +155,18 @@ def whole_frame(_arguments: Mapping[str, Any]) -> None:
 def element_reach(passes: int) -> Reach:
     """The reach of so many erosions or dilations in a row by the `element` argument."""
     return lambda arguments: [passes * far for far in as_element(arguments["element"]).reach]
+
+
+def physical_reach(name: str, passes: int = 1) -> Reach:
+    """The reach of so many passes, each as far as the length `name`, in the unit of `spacing`."""
+
+    def reach(arguments: Mapping[str, Any]) -> int | list[int]:
+        spacing = arguments.get("spacing")
+        sizes = as_spacing(spacing, len(spacing) if isinstance(spacing, Sized) else 1)
+        far = [passes * pixels_needed(arguments[name], size) for size in sizes]
+        return far if len(far) > 1 else far[0]
+
+    return reach
 
 
 def find_operation(name: str) -> Operation:

@@ -67,6 +67,10 @@ class ConnectivityOptions(FrameOptions, total=False):
     ]
 
 
+class ObjectOptions(SpacingOptions, ConnectivityOptions, total=False):
+    """For operations that measure connected objects."""
+
+
 class BorderOptions(FrameOptions, total=False):
     border: Annotated[
         Border,

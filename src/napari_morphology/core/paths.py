@@ -11,11 +11,7 @@ from napari_morphology.core.grid import Grid, neighbor_steps
 from napari_morphology.core.keys import from_keys, lowest_key, to_keys
 from napari_morphology.core.progress import portion, steps
 from napari_morphology.core.propagation import dilate_under
-
-
-def pixels_needed(size: float, pixel_size: float) -> int:
-    """The least number of pixels that measure `size`, forgiving rounding errors."""
-    return math.ceil(min(size / pixel_size * (1 - 1e-9), 2.0**62))
+from napari_morphology.core.space import pixels_needed
 
 
 def path_cones(spacing: Sequence[float]) -> Iterator[tuple[NDArray, float]]:

@@ -1,5 +1,6 @@
 """Which axes of an array are space, and how large a pixel is along them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -81,6 +82,11 @@ def as_spacing(spacing: Any, ndim: int) -> tuple[float, ...]:
     if min(sizes) <= 0:
         raise ValueError(f"spacing must be positive, not {spacing}.")
     return sizes
+
+
+def pixels_needed(size: float, pixel_size: float) -> int:
+    """The least number of pixels that measure `size`, forgiving rounding errors."""
+    return math.ceil(min(size / pixel_size * (1 - 1e-9), 2.0**62))
 
 
 def _axis(name: str, axis: Any, shape: Sequence[int]) -> int:
