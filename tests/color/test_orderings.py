@@ -9,7 +9,7 @@ import pytest
 import napari_morphology as mm
 from napari_morphology.color import pixels
 from napari_morphology.color.extrema import extrema
-from napari_morphology.color.palette import lexical_ranks
+from napari_morphology.color.palette import lexical_order, lexical_ranks
 from tests.color import naive_color as naive
 from tests.strategies import DTYPES, random_image
 
@@ -204,12 +204,15 @@ def test_bit_depth_does_not_matter(image, name):
     assert np.array_equal(o.NAMES[name].rank(image.astype(">u2") * 257), ranks)
 
 
-def test_lexical_ranks_with_keys_of_every_width(rng):
-    keys = [random_image(rng, 4, dtype)[rng.integers(0, 4, 500)] for dtype in DTYPES * 2]
-    for some in (keys[:2], keys[3:5], keys[5:9], keys[::-1], [np.arange(500) // 2 * 2**21] * 4):
+@pytest.mark.parametrize("count", [500, 5000])
+def test_lexical_ranks_with_keys_of_every_width(rng, count):
+    keys = [random_image(rng, 4, dtype)[rng.integers(0, 4, count)] for dtype in DTYPES * 2]
+    zeros, spread = rng.choice([0.0, -0.0, 0.5], count), [np.arange(count) // 2 * 2**21] * 4
+    for some in (keys[:3], keys[3:5], keys[5:9], keys[::-1], spread, [zeros, rng.random(count)]):
         rows = list(zip(*(key.tolist() for key in some), strict=True))
-        order = sorted(set(rows))
-        assert lexical_ranks(some)[0].tolist() == [order.index(item) for item in rows]
+        order = {item: rank for rank, item in enumerate(sorted(set(rows)))}
+        assert lexical_ranks(some)[0].tolist() == [order[item] for item in rows]
+        assert lexical_order(some).tolist() == sorted(range(count), key=rows.__getitem__)
 
 
 @pytest.mark.parametrize(

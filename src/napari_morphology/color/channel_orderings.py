@@ -106,7 +106,7 @@ class Reference(Ordering):
 
 def squared_lengths(vectors: NDArray) -> NDArray:
     """Of each row. Channels are added one by one, so a row's result never depends on the others."""
-    return sum(column * column for column in vectors.T)  # type: ignore[return-value]
+    return sum((column * column for column in vectors.T), np.zeros(len(vectors)))
 
 
 @dataclass(frozen=True)
@@ -150,7 +150,7 @@ class PrincipalComponent(Ordering):
     def _keys(self, colors: NDArray) -> list[NDArray]:
         axis = color_for("axis", self.axis, colors.shape[1])
         pairs = zip(as_real(colors).T, axis, strict=True)
-        return [sum(channel * weight for channel, weight in pairs)]
+        return [sum((channel * weight for channel, weight in pairs), np.zeros(len(colors)))]
 
     def _window_rule(self, colors: NDArray, values: NDArray) -> WindowRule:
         return WindowRule(kernels.PRINCIPAL_AXIS, as_real(colors), ties=Palette.of(colors).rows)

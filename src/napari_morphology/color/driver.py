@@ -123,7 +123,7 @@ def map_ranked(
     border = options.get("border", "ignore")
     outside = color_outside(image, space, border, options.get("cval"))
     if space.channel_axis is not None:
-        masks = tuple(m.all(space.channel_axis) if m.ndim == image.ndim else m for m in masks)
+        masks = tuple(np.min(m, space.channel_axis) if m.ndim == image.ndim else m for m in masks)
 
     def run(frame: NDArray, *mask_frames: NDArray) -> NDArray:
         def in_rank_space(extended: NDArray) -> NDArray:

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from napari_morphology.color.palette import Palette, lexical_ranks
+from napari_morphology.color.palette import Palette, lexical_order, look_up
 from napari_morphology.color.pixels import (
     ChannelAxis,
     Sample,
@@ -146,7 +146,7 @@ class Ordering:
 
 
 @cache
-def settings_of(kind: type[Ordering]) -> list[Parameter]:
+def settings_of(kind: type) -> list[Parameter]:
     """The settings of a class of orderings, from its annotations."""
     return list(read_parameters(kind))
 
@@ -210,17 +210,15 @@ class RankedFrame:
         with portion(0.5, 1):
             keys = ordering._all_keys(without_alpha(palette.colors, ordering.alpha))
             # The palette is in the order that settles ties.
-            count = len(palette.colors)
-            places, _ = lexical_ranks([*keys, np.arange(count)])
-        self._order = np.empty(count, np.intp)
-        self._order[places] = np.arange(count)
+            self._order = lexical_order(keys)
+        count = len(self._order)
         self._palette = palette.colors.take(self._order, axis=0)
         self._leading_key = keys[0]
-        if frame.dtype.kind == "f" and palette.rows.min(initial=0) < 0:
-            floats = places.astype(np.float32 if count < 2**24 else np.float64)
-            self.ranks = palette.spread(floats, np.nan)
-        else:
-            self.ranks = places.astype(np.min_scalar_type(count)).take(palette.rows)
+        gaps = frame.dtype.kind == "f" and palette.rows.min(initial=0) < 0
+        floats = np.float32 if count < 2**24 else np.float64
+        places = np.empty(count, floats if gaps else np.min_scalar_type(count))
+        places[self._order] = np.arange(count)
+        self.ranks = palette.spread(places, np.nan if gaps else 0)
 
     def erode(self, ranks: NDArray, element: Element) -> NDArray:
         """The erosion of ranks, by the window's own rule if the ordering has one."""
@@ -253,7 +251,7 @@ class RankedFrame:
         # An empty window gives a rank past either end, and so the lowest or the highest color.
         if ranks.dtype.kind == "f":
             ranks = np.nan_to_num(ranks, posinf=len(table), neginf=0).astype(np.intp)
-        return table.take(ranks, axis=0, mode="clip")
+        return look_up(table, ranks, "clip")
 
     @property
     def _is_local(self) -> bool:

@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from napari_morphology.core.progress import report, steps
+from napari_morphology.core.threads import in_bands
+from napari_morphology.kernels.ranking import close_gaps, number_repeats
 
-# Codes with at most this many values for each item are ranked by a table rather than by sorting.
-_TABLE_ENTRIES_PER_ITEM = 256
-_LARGEST_TABLE = 2**24
+_WORTH_A_KERNEL = 4096
+_LOOK_UP_BLOCK = 2**15
+_LARGEST_BITMAP = 2**26
 _LARGEST_CODE = 2**63
 
 
@@ -24,54 +27,85 @@ def lexical_ranks(keys: Sequence[NDArray]) -> tuple[NDArray, int]:
 
     Items that agree in every key share a rank. Keys are compared exactly, and hold no NaN.
     """
-    if not len(keys[0]):
-        return np.empty(0, np.intp), 0
+    return _close_gaps(*_codes(keys)) if len(keys[0]) else (np.empty(0, np.intp), 0)
+
+
+def lexical_order(keys: Sequence[NDArray]) -> NDArray:
+    """The items from lowest to highest, as for `lexical_ranks`. Equal ones keep their order."""
+    return _sort(*_codes(keys))[1] if len(keys[0]) else np.empty(0, np.intp)
+
+
+def look_up(table: NDArray, rows: NDArray, mode: Literal["clip", "wrap"]) -> NDArray:
+    """`table[rows]`, on all threads."""
+    flat = rows.reshape(-1)
+    out = np.empty((len(flat), *table.shape[1:]), table.dtype)
+
+    def band(start: int, stop: int) -> None:
+        for cut in range(start, stop, _LOOK_UP_BLOCK):
+            part = slice(cut, min(cut + _LOOK_UP_BLOCK, stop))
+            table.take(flat[part], axis=0, out=out[part], mode=mode)
+
+    in_bands(band, len(flat), 60 * len(flat))
+    return out.reshape(rows.shape + table.shape[1:])
+
+
+def _codes(keys: Sequence[NDArray]) -> tuple[NDArray, int]:
+    """Whole numbers from 0 in the order of the keys, and a bound on them."""
     codes, size = _digits(keys[0])
     for key in steps(keys[1:]):
         digits, base = _digits(key)
         if size * base * len(codes) > _LARGEST_CODE:
             codes, size = _close_gaps(codes, size)
             if size == len(codes):
-                return codes, size
+                break
         size *= base
         codes = codes.astype(np.int32 if size < 2**31 else np.int64, copy=False)
         codes *= base
         codes += digits
-    return _close_gaps(codes, size)
+    return codes, size
 
 
 def _digits(key: NDArray) -> tuple[NDArray, int]:
-    """New whole numbers from 0 in the order of the key, and a bound on them."""
+    """As `_codes`, of one key, in a new array."""
     if key.dtype.kind in "bu" and key.dtype.itemsize == 1:
         return key.astype(np.int32), 256
-    low, high = key.min(), key.max()
-    if low.item() > -(2**30) and high.item() < 2**30:
+    low, high = key.min().item(), key.max().item()
+    if low > -(2**30) and high < 2**30:
         whole = key.astype(np.int32)
         if key.dtype.kind != "f" or (whole == key).all():
             whole -= int(low)
             return whole, int(high) - int(low) + 1
+    if len(key) >= _WORTH_A_KERNEL:
+        # Most keys repeat a lot, and then only their distinct values need sorting.
+        wide = np.array(key, f"{key.dtype.kind}8")
+        room = min(len(key) // 4, 2**20)
+        distinct, numbers = np.empty(room, np.uint64), np.empty(len(key), np.int32)
+        count = number_repeats(wide.view(np.uint64), room.bit_length() + 1, distinct, numbers)
+        if count > 0:
+            ranks, count = _digits(distinct[:count].view(wide.dtype))
+            return look_up(ranks, numbers, "clip"), count
     order = np.argsort(key)
     return _number_runs(key[order], order)
 
 
 def _close_gaps(codes: NDArray, size: int) -> tuple[NDArray, int]:
     report()
-    if size <= min(_LARGEST_TABLE, _TABLE_ENTRIES_PER_ITEM * len(codes)):
-        codes = codes.astype(np.intp, copy=False)
-        seen = np.zeros(size, bool)
-        seen[codes] = True
-        present = np.flatnonzero(seen)
-        table = np.empty(size, np.int32)
-        table[present] = np.arange(len(present))
-        return table.take(codes), len(present)
+    if len(codes) >= _WORTH_A_KERNEL and size <= _LARGEST_BITMAP:
+        codes = codes.astype(np.int32, copy=False)
+        return codes, close_gaps(codes, np.zeros(size // 32 + 1, np.int64))
+    return _number_runs(*_sort(codes, size))
+
+
+def _sort(codes: NDArray, size: int) -> tuple[NDArray, NDArray]:
+    """The codes in ascending order, and where each came from."""
     bits = (len(codes) - 1).bit_length()
     if size << bits > 2 * _LARGEST_CODE:
-        order = np.argsort(codes)
-        return _number_runs(codes[order], order)
+        order = np.argsort(codes, kind="stable")
+        return codes[order], order
     # Sorting codes with their position in the low bits is several times faster than argsort.
     packed = codes.astype(np.uint64) << bits | np.arange(len(codes), dtype=np.uint64)
     packed.sort()
-    return _number_runs(packed >> bits, (packed & (2**bits - 1)).view(np.int64))
+    return packed >> bits, (packed & (2**bits - 1)).view(np.int64)
 
 
 def _number_runs(ascending: NDArray, order: NDArray) -> tuple[NDArray, int]:
@@ -115,7 +149,7 @@ class Palette:
     def spread(self, per_color: NDArray, missing: float) -> NDArray:
         """An image that gives each pixel the entry of its color."""
         filler = np.full((1, *per_color.shape[1:]), missing, per_color.dtype)
-        return np.concatenate([per_color, filler]).take(self.rows, axis=0)
+        return look_up(np.concatenate([per_color, filler]), self.rows, "wrap")
 
 
 def find_colors(colors: NDArray, table: NDArray) -> NDArray:

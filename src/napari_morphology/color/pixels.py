@@ -99,7 +99,7 @@ class Sample:
 
     @classmethod
     def of(cls, image: Any, channel_axis: ChannelAxis) -> "Sample":
-        lazy = isinstance(getattr(image, "dtype", None), np.dtype) and getattr(image, "ndim", 0)
+        lazy = isinstance(getattr(image, "dtype", None), np.dtype) and np.ndim(image) > 0
         if isinstance(image, np.ndarray) or not lazy or hasattr(image, "shapes"):
             image = as_array(image)
         sample = cls(image, as_channel_axis(channel_axis, tuple(image.shape)))
