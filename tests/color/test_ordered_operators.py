@@ -213,9 +213,7 @@ def test_residues_of_a_window_rule_are_not_negative(image):
 
 
 def test_toggles_work_on_ranks(image):
-    ranks = o.Luminance().rank(image)
-    palette = np.empty((ranks.max() + 1, 3), np.uint8)
-    palette[ranks] = image
+    ranks, palette = ranks_and_palette(image, o.Luminance())
     mask = ranks % 3 == 0
     for operator, options in [
         (mm.toggle_contrast, {"iterations": 3}),
@@ -223,7 +221,7 @@ def test_toggles_work_on_ranks(image):
         (mm.conditional_toggle, {"mask": mask}),
         (mm.conditional_erosion, {"mask": mask}),
     ]:
-        expected = palette[operator(ranks.astype(np.uint8), SQUARE, **options)]
+        expected = palette[operator(ranks, SQUARE, **options)]
         assert np.array_equal(run(operator, image, "luminance", **options), expected)
     arguments = {"element": SQUARE, "iterations": 1, "ordering": "luminance"}
     assert find_operation("toggle_contrast").reach(arguments) is None
@@ -266,3 +264,62 @@ def test_yeh_findings():
 def test_what_is_refused(image, operator, ordering, options, message):
     with pytest.raises(ValueError, match=message):
         run(operator, image, ordering, **options)
+
+
+def ranks_and_palette(image, ordering):
+    ranks = ordering.rank(image).astype(np.uint8)
+    palette = np.empty((ranks.max() + 1, 3), np.uint8)
+    palette[ranks] = image
+    return ranks, palette
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        ("opening_by_reconstruction", [SQUARE]),
+        ("closing_by_reconstruction", [SQUARE]),
+        ("fill_holes", []),
+        ("area_opening", [5]),
+        ("directional_closing", [3]),
+    ],
+)
+def test_connected_operators_work_on_ranks(image, name, arguments):
+    ranks, palette = ranks_and_palette(image, o.Majority())
+    operator = getattr(mm, name)
+    result = operator(image, *arguments, channel_axis=-1, ordering="majority")
+    assert np.array_equal(result, palette[operator(ranks, *arguments)])
+    with pytest.raises(ValueError, match="each window"):
+        operator(image, *arguments, channel_axis=-1, ordering=LOCAL[0])
+
+
+def test_a_marker_shares_the_ranks_of_its_mask_or_selects(image):
+    ranks, palette = ranks_and_palette(image, o.Majority())
+    options = {"channel_axis": -1, "ordering": "majority"}
+    grown = mm.geodesic_dilation(palette[ranks // 2], image, SQUARE, **options)
+    assert np.array_equal(grown, palette[mm.geodesic_dilation(ranks // 2, ranks, SQUARE)])
+    seeds = ranks == ranks[4, 4]
+    expected = palette[mm.reconstruction(seeds, ranks)]
+    for marker in (seeds, seeds * np.uint8(255), np.dstack([seeds] * 3)):
+        assert np.array_equal(mm.reconstruction(marker, image, **options), expected)
+    separate = mm.reconstruction(seeds, image, channel_axis=-1)
+    assert np.array_equal(separate[..., 1], mm.reconstruction(seeds, image[..., 1]))
+    gray = image[..., 0]
+    assert np.array_equal(
+        mm.reconstruction(seeds, gray, ordering="luminance"), mm.reconstruction(seeds, gray)
+    )
+
+
+def test_color_and_majority_spectra():
+    image = np.full((30, 30, 3), 255, np.uint8)
+    image[3:12, 3:12], image[20:23, 20:23] = (255, 0, 0), (0, 0, 102)
+    options = {"element": "square", "channel_axis": -1}
+    majority = mm.pattern_spectrum(image, ordering="majority", **options)
+    assert majority.values.tolist() == [0, 2 * 9, 0, 0, 81]
+    assert majority.values.dtype.kind == "i"
+    assert majority.settings["ordering"] == {"type": "Majority"}
+    saturation = mm.pattern_spectrum(image, ordering="saturation", **options)
+    assert saturation.values == pytest.approx([0, 0.4 * 9, 0, 0, 81])
+    inside = np.indices((30, 30))[0] < 15
+    assert mm.pattern_spectrum(image, ordering="majority", mask=inside, **options).values[1] == 0
+    with pytest.raises(ValueError, match="a spectrum needs one order"):
+        mm.pattern_spectrum(image, ordering=LOCAL[1], **options)

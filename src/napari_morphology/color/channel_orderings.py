@@ -73,6 +73,9 @@ class Lexicographic(Ordering):
             )
         return [colors[:, channel] for channel in priority]
 
+    def _has_whole_values(self, dtype: np.dtype) -> bool:
+        return dtype.kind != "f" and dtype.itemsize < 8
+
 
 @dataclass(frozen=True)
 class Reference(Ordering):

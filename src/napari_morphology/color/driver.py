@@ -12,7 +12,7 @@ from napari_morphology.color.channel_orderings import Marginal
 from napari_morphology.color.names import as_ordering
 from napari_morphology.color.ordering import Ordering, RankedFrame, ranking_memory
 from napari_morphology.color.pixels import Sample, check_max_value, without_alpha
-from napari_morphology.core.arrays import as_pixel_value, native_dtype, working_dtype
+from napari_morphology.core.arrays import as_pixel_value, native_dtype, read_only, working_dtype
 from napari_morphology.core.borders import Border, with_border
 from napari_morphology.core.element import Element, dilate, erode
 from napari_morphology.core.frames import map_frames
@@ -131,12 +131,70 @@ def map_ranked(
                 ranked = RankedFrame(extended, ordering)
             with portion(0.5, 1):
                 result = function(ranked, *mask_frames)
-            return ranked.colors(result) if gives_colors else result
+            return ranked.colors(result, extended) if gives_colors else result
 
         return with_color_border(in_rank_space, frame, reach, border, outside)
 
     dtype = None if gives_colors else np.float64
     return map_colors(run, image, *masks, space=space, dtype=dtype, keeps_channels=gives_colors)
+
+
+def map_ordered(
+    function: Callable[..., NDArray],
+    *images: NDArray,
+    space: Space,
+    options: Mapping[str, Any],
+    copies: float,
+) -> NDArray:
+    """`map_frames` for a function that only compares values and moves them, with any ordering.
+
+    The ordering is fitted to the last image that has colors, and ranks all images together. A bool
+    array without a channel axis, beside colors, selects: it has the highest rank and the lowest.
+    """
+    if not is_ordered(options):
+        return map_frames(function, *images, space=space, copies=copies)
+    main = max(reversed(images), key=lambda image: (image.ndim, image.dtype != bool))
+    selects = [image.ndim < main.ndim or image.dtype != main.dtype for image in images]
+    ordering = fitted_ordering(main, space, options)
+    require_global(ordering, "this operator")
+    assert ordering is not None
+
+    def run(original: NDArray, *frames: NDArray) -> NDArray:
+        colored = [f.reshape(original.shape) for f, s in zip(frames, selects, strict=True) if not s]
+        with portion(0, 0.2):
+            ranked = RankedFrame(np.stack(colored), ordering)
+        # Adding this keeps the missing pixels missing.
+        gaps, top = ranked.ranks[0] * 0, np.fmax.reduce(ranked.ranks, axis=None)
+        ranks = iter(ranked.ranks)
+        given = [
+            read_only(np.where(frame, top, gaps) + gaps if selecting else next(ranks))
+            for frame, selecting in zip(frames, selects, strict=True)
+        ]
+        with portion(0.2, 1):
+            return ranked.colors(function(*given), original)
+
+    return map_colors(run, main, *images, space=space)
+
+
+def value_map(image: NDArray, space: Space, options: Mapping[str, Any], user: str) -> NDArray:
+    """The values of the options' ordering, as one channel; without an ordering, the image.
+
+    Whole numbers, such as the majority ordering's levels, get an integer type.
+    """
+    ordering = fitted_ordering(image, space, options)
+    if ordering is None:
+        return image
+    require_global(ordering, user)
+
+    def run(frame: NDArray) -> NDArray:
+        ranked = RankedFrame(frame, ordering)
+        return ranked.values(ranked.ranks)
+
+    with portion(0, 0):
+        values = map_colors(run, image, space=space, dtype=np.float64, keeps_channels=False)
+    if ordering._has_whole_values(image.dtype) and values.size and values.min() >= 0:
+        values = values.astype(np.min_scalar_type(int(values.max())))
+    return values if space.channel_axis is None else np.expand_dims(values, space.channel_axis)
 
 
 def noise_free(

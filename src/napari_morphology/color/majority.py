@@ -189,5 +189,8 @@ class Majority(Ordering):
             rows = nearest(as_real(colors), census.colors)
         return [np.append(census.levels, census.levels.max() + 1)[rows], census.places[rows]]
 
+    def _has_whole_values(self, dtype: np.dtype) -> bool:
+        return True
+
     def _window_rule(self, colors: NDArray, values: NDArray) -> WindowRule:
         return WindowRule(_WINDOW_RULES[self.ties], np.column_stack([values, as_real(colors)]))

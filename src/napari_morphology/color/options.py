@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from napari_morphology.color.names import OrderingLike
 from napari_morphology.color.pixels import channels_last, white_level, without_alpha
-from napari_morphology.core.options import FrameOptions, Option, space_of
+from napari_morphology.core.options import ConnectivityOptions, FrameOptions, Option, space_of
 from napari_morphology.core.parameters import Setting
 
 
@@ -50,6 +50,10 @@ class _OrderingOption(FrameOptions, total=False):
 
 
 class OrderingOptions(_OrderingOption, WhiteOptions, total=False):
+    pass
+
+
+class OrderedConnectivityOptions(ConnectivityOptions, OrderingOptions, total=False):
     pass
 
 

@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -141,12 +141,14 @@ class Ordering:
     def _value(self, leading_key: NDArray, channels: int) -> NDArray:
         return leading_key
 
+    def _has_whole_values(self, dtype: np.dtype) -> bool:
+        return False
+
     def _window_rule(self, colors: NDArray, values: NDArray) -> WindowRule:
         raise NotImplementedError
 
 
-@cache
-def settings_of(kind: type) -> list[Parameter]:
+def settings_of(kind: type[Ordering]) -> list[Parameter]:
     """The settings of a class of orderings, from its annotations."""
     return list(read_parameters(kind))
 
@@ -204,7 +206,7 @@ class RankedFrame:
     """
 
     def __init__(self, frame: NDArray, ordering: Ordering) -> None:
-        self._frame, self._ordering = frame, ordering
+        self._ordering = ordering
         with portion(0, 0.5):
             palette = Palette.of(frame)
         with portion(0.5, 1):
@@ -228,13 +230,13 @@ class RankedFrame:
         """The dilation of ranks, by the window's own rule if the ordering has one."""
         return self._choose(ranks, element, True) if self._is_local else dilate(ranks, element)
 
-    def colors(self, ranks: NDArray) -> NDArray:
-        """The colors of ranks that have the frame's shape. A missing pixel stays as it came."""
+    def colors(self, ranks: NDArray, original: NDArray) -> NDArray:
+        """The colors of ranks. A missing pixel stays as it is in `original`."""
         if not len(self._palette):
-            return self._frame.copy()
+            return original.copy()
         colors = self._look_up(self._palette, ranks)
         if ranks.dtype.kind == "f":
-            np.copyto(colors, self._frame, where=np.isnan(ranks)[..., np.newaxis])
+            np.copyto(colors, original, where=np.isnan(ranks)[..., np.newaxis])
         return colors
 
     def values(self, ranks: NDArray) -> NDArray:

@@ -7,6 +7,9 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from napari_morphology.color.driver import is_ordered, value_map
+from napari_morphology.color.names import as_ordering
+from napari_morphology.color.options import OrderingOptions
 from napari_morphology.core.arrays import (
     as_array,
     as_pixel_value,
@@ -31,7 +34,7 @@ MaxSize = Annotated[int | None, Setting("Largest radius", minimum=0, initial=25,
 Curve = Callable[[NDArray, Ground], Sequence[int | float]]
 
 
-class SpectrumOptions(SpacingOptions, total=False):
+class SpectrumOptions(SpacingOptions, OrderingOptions, total=False):
     unit: Annotated[
         str | None, Option(None, "str, optional", 'The unit of `spacing`, such as "µm".')
     ]
@@ -66,7 +69,15 @@ def measure_spectrum(
     kind: str,
     settings: Mapping[str, Any],
 ) -> Spectrum:
-    """Add up the curves of all frames, and turn them into a spectrum."""
+    """Add up the curves of all frames, and turn them into a spectrum.
+
+    With an ordering, the frames are those of its value map.
+    """
+    if is_ordered(options):
+        image = value_map(image, space, options, "a spectrum")
+        ordering = as_ordering(options["ordering"]).to_dict()
+        ordering.pop("census", None)
+        settings = {**settings, "ordering": ordering, "max_value": options["max_value"]}
     masks = _masks(image, space, options["mask"])
     frame_size = int(np.prod(space.frame_shape(image.shape)))
     require_memory(4 * frame_size * working_dtype(image.dtype).itemsize, "This spectrum")

@@ -39,7 +39,8 @@ def pattern_spectrum(
 
     Bin n holds the gray value that survives the opening of size n and not that of size n + 1:
     `PS(n) = ♯[f ∘ nB − f ∘ (n + 1)B]` (Ledda §4.1). Closings fill the bins −1, −2, …. The frames
-    and channels of a stack are added up.
+    and channels of a stack are added up. With an ordering, its value map is measured instead, which
+    gives Ledda's color and majority spectra (§4.2.1).
 
     Digital disks are not unions of smaller ones, so each size keeps whatever a larger one up to
     `max_size + 1` keeps. No bin is negative, and bins depend slightly on `max_size`.

@@ -6,9 +6,10 @@ from typing import Annotated, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
+from napari_morphology.color.driver import map_ordered
+from napari_morphology.color.options import OrderingOptions
 from napari_morphology.core.arrays import as_array
 from napari_morphology.core.catalog import Family, operation, whole_frame
-from napari_morphology.core.frames import map_frames
 from napari_morphology.core.max_tree import MaxTree
 from napari_morphology.core.options import ObjectOptions, space_of
 from napari_morphology.core.parameters import Image, Setting
@@ -17,6 +18,10 @@ from napari_morphology.core.space import as_connectivity, pixels_needed
 
 Area = Annotated[float, Setting(minimum=0, initial=lambda pixel: 50 * pixel**2, unit="area")]
 Diameter = Annotated[float, Setting(minimum=0, initial=lambda pixel: 10 * pixel, unit="length")]
+
+
+class _AttributeOptions(ObjectOptions, OrderingOptions, total=False):
+    pass
 
 
 def _filter(
@@ -38,7 +43,7 @@ def _filter(
         with portion(0.9, 1):
             return tree.filter(keep)
 
-    return map_frames(run, array, space=space, copies=2 + 16 / array.itemsize)
+    return map_ordered(run, array, space=space, options=options, copies=2 + 16 / array.itemsize)
 
 
 @operation(
@@ -47,7 +52,7 @@ def _filter(
     reach=whole_frame,
     keywords=["remove small objects", "size filter", "volume opening", "despeckle"],
 )
-def area_opening(image: Image, area: Area, **options: Unpack[ObjectOptions]) -> NDArray:
+def area_opening(image: Image, area: Area, **options: Unpack[_AttributeOptions]) -> NDArray:
     """Remove the bright objects that are smaller than an area, or in 3D a volume, of any shape.
 
     Each pixel falls to the highest threshold at which its connected component has at least that
@@ -74,7 +79,7 @@ def area_opening(image: Image, area: Area, **options: Unpack[ObjectOptions]) -> 
     reach=whole_frame,
     keywords=["remove small holes", "volume closing"],
 )
-def area_closing(image: Image, area: Area, **options: Unpack[ObjectOptions]) -> NDArray:
+def area_closing(image: Image, area: Area, **options: Unpack[_AttributeOptions]) -> NDArray:
     """Fill the holes and dark spots that are smaller than an area, or in 3D a volume.
 
     The dual of `area_opening`. `connectivity` is that of the dark regions.
@@ -100,7 +105,9 @@ def area_closing(image: Image, area: Area, **options: Unpack[ObjectOptions]) -> 
     reach=whole_frame,
     keywords=["remove short objects", "bounding box", "keep elongated"],
 )
-def diameter_opening(image: Image, diameter: Diameter, **options: Unpack[ObjectOptions]) -> NDArray:
+def diameter_opening(
+    image: Image, diameter: Diameter, **options: Unpack[_AttributeOptions]
+) -> NDArray:
     """Remove the bright objects that are short in every direction, and keep long, thin ones.
 
     As `area_opening`, with the longest side of a component's upright bounding box as its size.
@@ -126,7 +133,9 @@ def diameter_opening(image: Image, diameter: Diameter, **options: Unpack[ObjectO
     reach=whole_frame,
     keywords=["remove short holes", "bounding box"],
 )
-def diameter_closing(image: Image, diameter: Diameter, **options: Unpack[ObjectOptions]) -> NDArray:
+def diameter_closing(
+    image: Image, diameter: Diameter, **options: Unpack[_AttributeOptions]
+) -> NDArray:
     """Fill the dark spots that are short in every direction, and keep long, thin ones.
 
     The dual of `diameter_opening`. `connectivity` is that of the dark regions.

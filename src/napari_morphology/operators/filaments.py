@@ -7,11 +7,12 @@ from typing import Annotated, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
+from napari_morphology.color.driver import map_ordered
+from napari_morphology.color.options import OrderingOptions
 from napari_morphology.core.arrays import as_array
 from napari_morphology.core.catalog import Family, operation, physical_reach, whole_frame
 from napari_morphology.core.checks import require_memory
 from napari_morphology.core.element import Element
-from napari_morphology.core.frames import map_frames
 from napari_morphology.core.options import SpacingOptions, space_of
 from napari_morphology.core.parameters import Image, Setting
 from napari_morphology.core.paths import open_by_paths
@@ -23,13 +24,18 @@ Length = Annotated[float, Setting(minimum=0, initial=lambda pixel: 20 * pixel, u
 Orientations = Annotated[int, Setting(minimum=1, maximum=1000)]
 
 
+class _FilamentOptions(SpacingOptions, OrderingOptions, total=False):
+    pass
+
+
 def _by_paths(image: Image, length: float, dark: bool, options: SpacingOptions) -> NDArray:
     array = as_array(image)
     space = space_of(array, options)
-    return map_frames(
+    return map_ordered(
         lambda frame: open_by_paths(frame, length, space.spacing, dark),
         array,
         space=space,
+        options=options,
         copies=8,
     )
 
@@ -40,7 +46,7 @@ def _by_paths(image: Image, length: float, dark: bool, options: SpacingOptions) 
     reach=whole_frame,
     keywords=["filaments", "fibers", "vessels", "neurites", "curved lines"],
 )
-def path_opening(image: Image, length: Length, **options: Unpack[SpacingOptions]) -> NDArray:
+def path_opening(image: Image, length: Length, **options: Unpack[_FilamentOptions]) -> NDArray:
     """Keep the bright filaments of at least a given length, straight or gently curved.
 
     Each pixel takes the highest minimum along any path of that length through it, or the frame's
@@ -67,7 +73,7 @@ def path_opening(image: Image, length: Length, **options: Unpack[SpacingOptions]
 @operation(
     "Path closing", Family.ATTRIBUTES, reach=whole_frame, keywords=["dark filaments", "cracks"]
 )
-def path_closing(image: Image, length: Length, **options: Unpack[SpacingOptions]) -> NDArray:
+def path_closing(image: Image, length: Length, **options: Unpack[_FilamentOptions]) -> NDArray:
     """Keep the dark filaments of at least a given length, and fill the shorter dark details.
 
     The dual of `path_opening`.
@@ -147,7 +153,7 @@ def _by_lines(
             combine(out, result, out=out)
         return out
 
-    return map_frames(run, array, space=space, copies=4)
+    return map_ordered(run, array, space=space, options=options, copies=4)
 
 
 @operation(
@@ -161,7 +167,7 @@ def directional_opening(
     length: Length,
     *,
     orientations: Orientations = 12,
-    **options: Unpack[SpacingOptions],
+    **options: Unpack[_FilamentOptions],
 ) -> NDArray:
     """Keep the bright structures in which a straight line of a given length fits, at any angle.
 
@@ -196,7 +202,7 @@ def directional_closing(
     length: Length,
     *,
     orientations: Orientations = 12,
-    **options: Unpack[SpacingOptions],
+    **options: Unpack[_FilamentOptions],
 ) -> NDArray:
     """Keep the dark structures in which a straight line of a given length fits, and fill the rest.
 

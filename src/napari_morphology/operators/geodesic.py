@@ -6,10 +6,21 @@ from typing import Annotated, Literal, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from napari_morphology.core.arrays import as_array, is_mask, require_same_shape, value_range
+from napari_morphology.color.driver import is_ordered, map_ordered
+from napari_morphology.color.options import (
+    OrderedConnectivityOptions,
+    OrderingOptions,
+    channel_axis_of,
+)
+from napari_morphology.core.arrays import (
+    as_array,
+    as_mask,
+    is_mask,
+    require_same_shape,
+    value_range,
+)
 from napari_morphology.core.catalog import Family, Reach, operation, whole_frame
 from napari_morphology.core.element import Element, ElementLike, as_element, dilate, erode
-from napari_morphology.core.frames import map_frames
 from napari_morphology.core.options import ConnectivityOptions, FrameOptions, space_of
 from napari_morphology.core.parameters import AnyElement, ElementSetting, Image, Setting
 from napari_morphology.core.progress import portion, report
@@ -38,17 +49,33 @@ def run_geodesic(
 
     The function gets the frames and the connectivity. It only compares values and moves them.
     """
-    space = space_of(arrays[0], options, ndim)
+    space = space_of(max(arrays, key=np.ndim), options, ndim)
     connectivity = as_connectivity(options.get("connectivity"), space.ndim)  # type: ignore[arg-type]
-    return map_frames(
-        lambda *frames: function(*frames, connectivity), *arrays, space=space, copies=7
+    return map_ordered(
+        lambda *frames: function(*frames, connectivity),
+        *arrays,
+        space=space,
+        options=options,
+        copies=7,
     )
 
 
-def _comparable(marker: ArrayLike, mask: ArrayLike, name: str = "marker") -> tuple[NDArray, ...]:
+def _comparable(
+    marker: ArrayLike, mask: ArrayLike, options: FrameOptions, name: str = "marker"
+) -> tuple[NDArray, ...]:
     """Both arrays in one dtype, on one scale, and with the same missing pixels."""
     first, second = as_array(marker, name), as_array(mask, "mask")
+    axis = options["channel_axis"]
+    if axis is not None and first.ndim == second.ndim - 1:
+        # A mask without channels marks whole pixels of a color image.
+        first, axis = as_mask(first, name), channel_axis_of(second, options) or 0
+        require_same_shape(**{name: first, "mask without channels": second.take(0, axis)})
+        if is_ordered(options):
+            return first, second
+        first = np.broadcast_to(np.expand_dims(first, axis), second.shape)
     require_same_shape(**{name: first, "mask": second})
+    if is_ordered(options) and first.dtype.kind == "b" != second.dtype.kind:
+        return (first if axis is None else np.asarray(first.any(axis))), second
     if name == "marker" and second.dtype.kind == "b":
         first = (first != 0) & (first == first)
     elif _only_selects(first, second):
@@ -111,7 +138,7 @@ def _geodesic(
         with portion(0.1, 1):
             return reconstruct_by_steps(start, limit, shape.offsets * (-1 if dark else 1), dark)
 
-    return run_geodesic(run, _comparable(marker, mask), options, shape.ndim)
+    return run_geodesic(run, _comparable(marker, mask, options), options, shape.ndim)
 
 
 def _steps_reach(passes: int) -> Reach:
@@ -134,7 +161,7 @@ def geodesic_dilation(
     element: Step,
     *,
     size: SizeOrEndless = 1,
-    **options: Unpack[FrameOptions],
+    **options: Unpack[OrderingOptions],
 ) -> NDArray:
     """Grow the marker step by step, without leaving the mask.
 
@@ -171,7 +198,7 @@ def geodesic_erosion(
     element: Step,
     *,
     size: SizeOrEndless = 1,
-    **options: Unpack[FrameOptions],
+    **options: Unpack[OrderingOptions],
 ) -> NDArray:
     """Shrink the marker step by step, but never below the mask.
 
@@ -216,7 +243,7 @@ def _conditional(
         with portion(0.5, 1):
             return _repeat(second, frame, size)
 
-    return run_geodesic(run, _comparable(image, mask, "image"), options, shape.ndim)
+    return run_geodesic(run, _comparable(image, mask, options, "image"), options, shape.ndim)
 
 
 @operation(
@@ -226,7 +253,7 @@ def _conditional(
     keywords=["geodesic opening", "open within a mask"],
 )
 def conditional_opening(
-    image: Image, mask: Image, element: Step, *, size: Size = 1, **options: Unpack[FrameOptions]
+    image: Image, mask: Image, element: Step, *, size: Size = 1, **options: Unpack[OrderingOptions]
 ) -> NDArray:
     """Remove small bright details inside a mask, without wearing objects down from its edge.
 
@@ -260,7 +287,7 @@ def conditional_opening(
     keywords=["geodesic closing", "close within a mask"],
 )
 def conditional_closing(
-    image: Image, mask: Image, element: Step, *, size: Size = 1, **options: Unpack[FrameOptions]
+    image: Image, mask: Image, element: Step, *, size: Size = 1, **options: Unpack[OrderingOptions]
 ) -> NDArray:
     """Fill small dark gaps inside a mask, without bridging the mask's own gaps.
 
@@ -295,7 +322,7 @@ def reconstruction(
     marker: Image,
     mask: Image,
     method: Literal["dilation", "erosion"] = "dilation",
-    **options: Unpack[ConnectivityOptions],
+    **options: Unpack[OrderedConnectivityOptions],
 ) -> NDArray:
     """Bring back, whole, the objects of the mask that the marker touches.
 
@@ -321,7 +348,7 @@ def reconstruction(
     def run(start: NDArray, limit: NDArray, connectivity: int) -> NDArray:
         return reconstruct(start, limit, connectivity, dark=method == "erosion")
 
-    return run_geodesic(run, _comparable(marker, mask), options)
+    return run_geodesic(run, _comparable(marker, mask, options), options)
 
 
 def filter_by_reconstruction(
@@ -352,7 +379,7 @@ def _by_reconstruction(
     keywords=["remove small bright objects", "keep outlines"],
 )
 def opening_by_reconstruction(
-    image: Image, element: AnyElement, **options: Unpack[ConnectivityOptions]
+    image: Image, element: AnyElement, **options: Unpack[OrderedConnectivityOptions]
 ) -> NDArray:
     """Remove the bright objects that the element fits nowhere into; the others keep their shape.
 
@@ -380,7 +407,7 @@ def opening_by_reconstruction(
     keywords=["remove small dark objects", "keep outlines"],
 )
 def closing_by_reconstruction(
-    image: Image, element: AnyElement, **options: Unpack[ConnectivityOptions]
+    image: Image, element: AnyElement, **options: Unpack[OrderedConnectivityOptions]
 ) -> NDArray:
     """Fill the dark regions that the element fits nowhere into; the others keep their shape.
 

@@ -5,6 +5,7 @@ from typing import Annotated, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
+from napari_morphology.color.options import OrderedConnectivityOptions
 from napari_morphology.core.arrays import as_array, as_mask, native_dtype
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.element import Element, dilate
@@ -35,7 +36,7 @@ def border_pixels(frame: NDArray, connectivity: int, end_planes: bool = True) ->
 @operation(
     "Fill holes", Family.GEODESIC, reach=whole_frame, keywords=["cavities", "close holes", "solid"]
 )
-def fill_holes(image: Image, **options: Unpack[ConnectivityOptions]) -> NDArray:
+def fill_holes(image: Image, **options: Unpack[OrderedConnectivityOptions]) -> NDArray:
     """Fill the holes in objects. In a gray image, raise each dark basin until it would overflow.
 
     The reconstruction by erosion from the image's border. `connectivity` is that of the objects,
