@@ -5,12 +5,17 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from napari_morphology.core.options import BorderOptions, SpacingOptions
 from napari_morphology.core.parameters import Setting
 from napari_morphology.core.shapes import half_widths
 from napari_morphology.core.space import as_spacing
 
 Radius = Annotated[float, Setting(minimum=0, initial=lambda pixel: 2 * pixel, unit="length")]
 Sigma = Annotated[float, Setting(minimum=0, initial=lambda pixel: 1.5 * pixel, unit="length")]
+
+
+class WindowOptions(BorderOptions, SpacingOptions, total=False):
+    """For a filter with a physical size and a border."""
 
 
 def reach_along_axes(

@@ -1,0 +1,139 @@
+"""What the filters that compute in floats share: their driver, and passes along one axis.
+
+Inside the driver a frame is a float64 array that may be overwritten, with NaN where it has no
+finite value. Nothing lies outside it: other borders have been added to it already.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from napari_morphology.core.arrays import working_dtype
+from napari_morphology.core.borders import extend
+from napari_morphology.core.checks import real_number, require_memory
+from napari_morphology.core.frames import map_frames
+from napari_morphology.core.options import BorderOptions
+from napari_morphology.core.progress import steps
+from napari_morphology.core.space import Space
+from napari_morphology.core.threads import in_bands
+from napari_morphology.preprocessing.values import float_dtype, saturate
+
+
+def map_floats(
+    function: Callable[[NDArray], NDArray],
+    array: NDArray,
+    space: Space,
+    options: BorderOptions,
+    reach: Sequence[int],
+    buffers: float = 4,
+) -> NDArray:
+    """Filter each frame as float64, of which `function` holds about `buffers` arrays at a time."""
+    border, dtype = options["border"], float_dtype(array.dtype)
+    cval = real_number("cval", options["cval"]) if border == "constant" else 0
+    margins = margins_of(reach, options)
+
+    def run(frame: NDArray) -> NDArray:
+        absent = ~np.isfinite(frame)
+        values = frame.astype(np.float64)
+        values[absent] = np.nan
+        if any(margins):
+            values = extend(values, margins, border, cval)
+            require_memory(buffers * values.nbytes, "Extending the border", 'Use border="ignore".')
+        with np.errstate(all="ignore"):
+            result = np.ascontiguousarray(saturate(crop(function(values), margins), dtype))
+        result[absent] = frame[absent]
+        return result
+
+    copies = 8 * buffers / working_dtype(array.dtype).itemsize
+    return map_frames(run, array, space=space, dtype=dtype, copies=copies)
+
+
+def margins_of(reach: Sequence[int], options: BorderOptions) -> Sequence[int]:
+    """How many pixels the driver adds on both sides of each axis."""
+    return [0] * len(reach) if options["border"] == "ignore" else reach
+
+
+def crop(values: NDArray, margins: Sequence[int]) -> NDArray:
+    return values[tuple(slice(m, n - m) for m, n in zip(margins, values.shape, strict=True))]
+
+
+@dataclass(frozen=True)
+class LineFilter:
+    """A linear filter along the last axis of an array, which sees zeros outside.
+
+    `cost` counts its multiplications for each pixel, and `padding` the pixels it adds to a line.
+    """
+
+    apply: Callable[[NDArray], NDArray]
+    cost: float = 10
+    padding: int = 0
+
+
+def weighted(weights: NDArray, length: int) -> LineFilter:
+    """Convolution of lines of this length with weights whose center is at `len(weights) // 2`."""
+    near = central_part(weights, [length])
+    return LineFilter(lambda lines: ndimage.convolve1d(lines, near, mode="constant"), len(near))
+
+
+def central_part(kernel: NDArray, shape: Sequence[int]) -> NDArray:
+    """The part of a kernel that can meet a frame of this shape, with the same center."""
+    centers = [length // 2 for length in kernel.shape]
+    return kernel[
+        tuple(slice(max(c - n + 1, 0), c + n) for c, n in zip(centers, shape, strict=True))
+    ]
+
+
+def filter_along(line: LineFilter, values: NDArray, axis: int) -> None:
+    """Filter every line along an axis, in place."""
+    lines = np.atleast_2d(np.moveaxis(values, axis, -1))
+    lines = np.moveaxis(lines, int(np.argmax(lines.shape[:-1])), 0)
+
+    def band(start: int, stop: int) -> None:
+        with np.errstate(all="ignore"):
+            lines[start:stop] = line.apply(lines[start:stop])
+
+    pixels = math.prod(lines.shape[:-1]) * (lines.shape[-1] + line.padding)
+    in_bands(band, len(lines), pixels * (60 + 4 * line.cost))
+
+
+def filter_separably(values: NDArray, lines: Sequence[LineFilter | None]) -> NDArray:
+    """Apply one filter along each axis, or none, in place."""
+    for axis, line in steps(list(enumerate(lines))):
+        if line is not None:
+            filter_along(line, values, axis)
+    return values
+
+
+def average(values: NDArray, lines: Sequence[LineFilter | None]) -> NDArray:
+    """The separable weighted mean of the pixels that are present, in place. NaN stays NaN."""
+    missing = np.isnan(values)
+    lowest, highest = np.fmin.reduce(values, None), np.fmax.reduce(values, None)
+    if missing.any():
+        values[missing] = 0
+        coverage = (~missing).astype(np.float64)
+        for array in steps([values, coverage]):
+            filter_separably(array, lines)
+        coverage[missing] = np.nan
+        values /= coverage
+    else:
+        filter_separably(values, lines)
+        for axis, line in enumerate(lines):
+            if line is not None:
+                np.moveaxis(values, axis, -1)[...] /= line.apply(np.ones(values.shape[axis]))
+    # Rounding must not roughen a constant image, nor take a black background below zero.
+    return np.clip(values, lowest, highest, out=values)
+
+
+def fill_missing(values: NDArray) -> NDArray:
+    """With the nearest finite value in place of each other one, for methods that need them all."""
+    absent = ~np.isfinite(values)
+    if not absent.any():
+        return values
+    if absent.all():
+        return np.zeros_like(values)
+    nearest = ndimage.distance_transform_edt(absent, return_distances=False, return_indices=True)
+    return values[tuple(nearest)]
