@@ -176,13 +176,10 @@ def threshold(
     otsu_threshold : The level that Otsu's method finds.
     """
     array = as_array(image)
-    compare = np.greater if polarity == "bright" else np.less_equal
 
     def split(values: NDArray, at: float) -> NDArray:
-        if values.dtype.kind == "f":
-            return compare(values, np.float64(at))
-        # NumPy compares a Python int exactly, even one that the dtype cannot hold.
-        return compare(values.view("u1") if values.dtype.kind == "b" else values, math.floor(at))
+        bright = brighter_than(values, at)
+        return bright if polarity == "bright" else ~bright & (values == values)
 
     if level is not None:
         return map_pixels(lambda values: split(values, level), array, dtype=bool)
@@ -193,6 +190,14 @@ def threshold(
         dtype=bool,
         copies=48 / array.itemsize,
     )
+
+
+def brighter_than(values: NDArray, level: float) -> NDArray:
+    """`values > level`, with neither side rounded to the other's type."""
+    if values.dtype.kind == "f":
+        return values > np.float64(level)
+    # NumPy compares a Python int exactly, even one that the dtype cannot hold.
+    return (values.view("u1") if values.dtype.kind == "b" else values) > math.floor(level)
 
 
 def otsu_threshold(image: ArrayLike) -> float:

@@ -1,0 +1,200 @@
+"""Subband decomposition and synthesis with the filter banks of PyWavelets."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Unpack
+
+import numpy as np
+import pywt
+from numpy.typing import NDArray
+
+from napari_morphology.core.arrays import native_dtype, working_dtype
+from napari_morphology.core.catalog import Family, operation, whole_frame
+from napari_morphology.core.checks import describe, one_of, whole_number
+from napari_morphology.core.frames import map_frames
+from napari_morphology.core.options import FrameOptions, space_of
+from napari_morphology.core.parameters import Image, Kind, Setting
+from napari_morphology.core.progress import portion, report
+from napari_morphology.preprocessing.decomposition import Decomposition, Levels, as_decomposable
+from napari_morphology.preprocessing.linear import fill_missing
+
+__all__ = ["Subbands"]
+
+_MODES = {"wrap": "periodization", "reflect": "symmetric"}
+_ROUNDING = 1e-15
+_WORST_BANK = 0.1
+
+
+class WaveletSetting:
+    """Marks a parameter that takes a wavelet, which gets a list of their names."""
+
+
+@dataclass(frozen=True)
+class _Bank:
+    """A filter bank applied along every axis of a frame."""
+
+    wavelet: Any
+    mode: str
+
+    def split(self, values: NDArray) -> dict[str, NDArray]:
+        return pywt.dwtn(values, self.wavelet, self.mode)
+
+    def halved(self, shape: Sequence[int]) -> tuple[int, ...]:
+        return tuple(pywt.dwt_coeff_len(n, self.wavelet.dec_len, self.mode) for n in shape)
+
+    def join(self, bands: dict[str, NDArray], shape: Sequence[int]) -> NDArray:
+        """The inverse of `split`, corrected for what a bank of approximate filters gets wrong."""
+        first = values = self._join_once(bands, shape)
+        error = 3 * self.error()
+        for _ in range(int(math.log(_ROUNDING, error)) if error > 10 * _ROUNDING else 0):
+            report()
+            values = values + first - self._join_once(self.split(values), shape)
+        return values
+
+    def error(self) -> float:
+        """By how much, at most, a line of values up to 1 is changed by one round trip."""
+        pulses = np.eye(2 * self.wavelet.dec_len)
+        back = pywt.idwt(*pywt.dwt(pulses, self.wavelet, self.mode), self.wavelet, self.mode)
+        return float(np.abs(back - pulses).sum(axis=0).max())
+
+    def _join_once(self, bands: dict[str, NDArray], shape: Sequence[int]) -> NDArray:
+        return pywt.idwtn(bands, self.wavelet, self.mode)[tuple(slice(n) for n in shape)]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Subbands(Decomposition):
+    """The wavelet subbands of an image, from which `reconstruct` gives it back.
+
+    Attributes
+    ----------
+    parts : tuple of array
+        One mosaic of all subbands. The approximation is in its first corner, and the details lie
+        around it, the finest outermost. `band` picks one out.
+    """
+
+    _bank: _Bank
+    # Of a frame, and of the subbands at each level.
+    _shapes: tuple[tuple[int, ...], ...]
+    _places: list[Any]
+    # Where the image is not finite, and what it holds there.
+    _absent: tuple[NDArray, NDArray] | None
+
+    def band(self, level: int | None = None, key: str | None = None) -> NDArray:
+        """A view of one subband; without arguments, of the approximation.
+
+        Parameters
+        ----------
+        level : int, optional
+            Of the details, from 1 for the finest.
+        key : str, optional
+            For each spatial axis, "a" for the low-pass filter or "d" for the high-pass one. In 2D,
+            "da" holds horizontal edges, "ad" vertical ones and "dd" diagonal ones.
+        """
+        place = self._places[0]
+        if level is not None or key is not None:
+            details = self._places[-whole_number("level", level, 1, self.levels)]
+            one_of("key", key, list(details))
+            place = details[key]
+        index = [slice(None)] * self.parts[0].ndim
+        for axis, part in zip(self.space.axes, place, strict=True):
+            index[axis] = part
+        return self.parts[0][tuple(index)]
+
+    def _synthesize(self, parts: Sequence[NDArray], gains: Sequence[float]) -> NDArray:
+        def synthesize(frame: NDArray) -> NDArray:
+            mosaic = np.where(np.isfinite(frame), frame, np.float64(0))
+            with np.errstate(all="ignore"):
+                values = gains[-1] * mosaic[self._places[0]]
+                for level in reversed(range(self.levels)):
+                    places = self._places[-1 - level]
+                    bands = {key: gains[level] * mosaic[place] for key, place in places.items()}
+                    bands["a" * mosaic.ndim] = values
+                    with portion(0.25 ** (level + 1), 0.25**level):
+                        values = self._bank.join(bands, self._shapes[level])
+            return values
+
+        copies = 48 / working_dtype(parts[0].dtype).itemsize
+        image = map_frames(synthesize, parts[0], space=self.space, dtype=np.float64, copies=copies)
+        if self._absent is not None:
+            where, values = self._absent
+            image[where] = values
+        return image
+
+
+@operation(
+    "Wavelet subbands",
+    Family.PREPROCESSING,
+    reach=whole_frame,
+    gives=Kind.OTHER,
+    keywords=["DWT", "wavelet transform", "Daubechies", "filter bank", "multiresolution"],
+)
+def subband_decomposition(
+    image: Image,
+    wavelet: Annotated[Any, WaveletSetting()] = "db2",
+    levels: Levels = 2,
+    *,
+    extension: Annotated[Literal["wrap", "reflect"], Setting(advanced=True)] = "wrap",
+    **options: Unpack[FrameOptions],
+) -> Subbands:
+    """Split the image into a small approximation and details by size and direction, reversibly.
+
+    Each level applies a two-band filter bank along every spatial axis and goes on with the
+    low-pass part. Integer images are reconstructed exactly, and float images to rounding, even by
+    "dmey", whose filters are only approximate. Missing pixels are filled from their nearest
+    neighbor, and are missing again after reconstruction.
+
+    Parameters
+    ----------
+    image : array
+        A gray image.
+    wavelet : str or pywt.Wavelet
+        Any discrete wavelet of PyWavelets, such as "haar", "db2", "sym4" or "bior4.4".
+    levels : int
+        How many times to split. There are fewer levels if a single pixel is reached first.
+    extension : {"wrap", "reflect"}
+        How the image goes on past its border. "wrap" halves each length. "reflect" needs a few
+        more coefficients, and keeps opposite borders from mixing when details are changed.
+
+    Returns
+    -------
+    Subbands
+    """
+    array = as_decomposable(image)
+    space = space_of(array, options)
+    bank = _Bank(_as_wavelet(wavelet), _MODES[extension])
+    if not bank.error() < _WORST_BANK:
+        raise ValueError("wavelet has synthesis filters that do not undo its analysis filters.")
+    shapes = [space.frame_shape(array.shape)]
+    for _ in range(max(min(levels, (max(shapes[0]) - 1).bit_length()), 1)):
+        shapes.append(bank.halved(shapes[-1]))
+    places: list[Any] = []
+
+    def analyze(frame: NDArray) -> NDArray:
+        values = fill_missing(frame.astype(np.float64))
+        details = []
+        for level in range(len(shapes) - 1):
+            with portion(1 - 0.25**level, 1 - 0.25 ** (level + 1)):
+                details.append(bank.split(values))
+            values = details[-1].pop("a" * frame.ndim)
+        mosaic, places[:] = pywt.coeffs_to_array([values, *reversed(details)])
+        return mosaic
+
+    growth = math.prod(map(sum, zip(shapes[-1], *shapes[1:], strict=True))) / math.prod(shapes[0])
+    copies = (24 + 8 * growth) / working_dtype(array.dtype).itemsize
+    mosaic = map_frames(analyze, array, space=space, dtype=np.float64, copies=copies)
+    where = ~np.isfinite(array)
+    absent = (where, array[where]) if where.any() else None
+    dtype = native_dtype(array.dtype)
+    return Subbands((mosaic,), len(shapes) - 1, dtype, space, bank, tuple(shapes), places, absent)
+
+
+def _as_wavelet(wavelet: Any) -> Any:
+    if isinstance(wavelet, pywt.Wavelet):
+        return wavelet
+    if not isinstance(wavelet, str) or wavelet.lower() not in pywt.wavelist(kind="discrete"):
+        raise ValueError(
+            'wavelet must be a pywt.Wavelet or the name of a discrete one, such as "haar", "db2" '
+            f'or "bior4.4", not {describe(wavelet)}.'
+        )
+    return pywt.Wavelet(wavelet.lower())
