@@ -1,1 +1,618 @@
+# Made by `make generate` from the catalog. Do not edit.
 name: napari-morphology
+display_name: Morphology
+categories:
+- Image Processing
+- Measurement
+- Segmentation
+contributions:
+  commands:
+  - id: napari-morphology.erosion
+    title: Erosion
+    python_name: napari_morphology.plugin.widgets:erosion
+  - id: napari-morphology.dilation
+    title: Dilation
+    python_name: napari_morphology.plugin.widgets:dilation
+  - id: napari-morphology.opening
+    title: Opening
+    python_name: napari_morphology.plugin.widgets:opening
+  - id: napari-morphology.closing
+    title: Closing
+    python_name: napari_morphology.plugin.widgets:closing
+  - id: napari-morphology.subtract_background
+    title: Subtract background
+    python_name: napari_morphology.plugin.widgets:subtract_background
+  - id: napari-morphology.white_tophat
+    title: White top-hat
+    python_name: napari_morphology.plugin.widgets:white_tophat
+  - id: napari-morphology.black_tophat
+    title: Black top-hat
+    python_name: napari_morphology.plugin.widgets:black_tophat
+  - id: napari-morphology.morphological_gradient
+    title: Morphological gradient
+    python_name: napari_morphology.plugin.widgets:morphological_gradient
+  - id: napari-morphology.morphological_laplacian
+    title: Morphological Laplacian
+    python_name: napari_morphology.plugin.widgets:morphological_laplacian
+  - id: napari-morphology.boundary
+    title: Boundary
+    python_name: napari_morphology.plugin.widgets:boundary
+  - id: napari-morphology.alternating_filter
+    title: Alternating filter
+    python_name: napari_morphology.plugin.widgets:alternating_filter
+  - id: napari-morphology.alternating_sequential_filter
+    title: Alternating sequential filter
+    python_name: napari_morphology.plugin.widgets:alternating_sequential_filter
+  - id: napari-morphology.toggle_contrast
+    title: Toggle contrast
+    python_name: napari_morphology.plugin.widgets:toggle_contrast
+  - id: napari-morphology.conditional_erosion
+    title: Conditional erosion
+    python_name: napari_morphology.plugin.widgets:conditional_erosion
+  - id: napari-morphology.conditional_dilation
+    title: Conditional dilation
+    python_name: napari_morphology.plugin.widgets:conditional_dilation
+  - id: napari-morphology.conditional_toggle
+    title: Conditional toggle
+    python_name: napari_morphology.plugin.widgets:conditional_toggle
+  - id: napari-morphology.geodesic_dilation
+    title: Geodesic dilation
+    python_name: napari_morphology.plugin.widgets:geodesic_dilation
+  - id: napari-morphology.geodesic_erosion
+    title: Geodesic erosion
+    python_name: napari_morphology.plugin.widgets:geodesic_erosion
+  - id: napari-morphology.conditional_opening
+    title: Conditional opening
+    python_name: napari_morphology.plugin.widgets:conditional_opening
+  - id: napari-morphology.conditional_closing
+    title: Conditional closing
+    python_name: napari_morphology.plugin.widgets:conditional_closing
+  - id: napari-morphology.reconstruction
+    title: Reconstruction
+    python_name: napari_morphology.plugin.widgets:reconstruction
+  - id: napari-morphology.opening_by_reconstruction
+    title: Opening by reconstruction
+    python_name: napari_morphology.plugin.widgets:opening_by_reconstruction
+  - id: napari-morphology.closing_by_reconstruction
+    title: Closing by reconstruction
+    python_name: napari_morphology.plugin.widgets:closing_by_reconstruction
+  - id: napari-morphology.fill_holes
+    title: Fill holes
+    python_name: napari_morphology.plugin.widgets:fill_holes
+  - id: napari-morphology.clear_border
+    title: Clear border
+    python_name: napari_morphology.plugin.widgets:clear_border
+  - id: napari-morphology.fill_from_points
+    title: Fill from points
+    python_name: napari_morphology.plugin.widgets:fill_from_points
+  - id: napari-morphology.area_opening
+    title: Area opening
+    python_name: napari_morphology.plugin.widgets:area_opening
+  - id: napari-morphology.area_closing
+    title: Area closing
+    python_name: napari_morphology.plugin.widgets:area_closing
+  - id: napari-morphology.diameter_opening
+    title: Diameter opening
+    python_name: napari_morphology.plugin.widgets:diameter_opening
+  - id: napari-morphology.diameter_closing
+    title: Diameter closing
+    python_name: napari_morphology.plugin.widgets:diameter_closing
+  - id: napari-morphology.path_opening
+    title: Path opening
+    python_name: napari_morphology.plugin.widgets:path_opening
+  - id: napari-morphology.path_closing
+    title: Path closing
+    python_name: napari_morphology.plugin.widgets:path_closing
+  - id: napari-morphology.directional_opening
+    title: Directional opening
+    python_name: napari_morphology.plugin.widgets:directional_opening
+  - id: napari-morphology.directional_closing
+    title: Directional closing
+    python_name: napari_morphology.plugin.widgets:directional_closing
+  - id: napari-morphology.regional_maxima
+    title: Regional maxima
+    python_name: napari_morphology.plugin.widgets:regional_maxima
+  - id: napari-morphology.regional_minima
+    title: Regional minima
+    python_name: napari_morphology.plugin.widgets:regional_minima
+  - id: napari-morphology.h_maxima
+    title: h-maxima
+    python_name: napari_morphology.plugin.widgets:h_maxima
+  - id: napari-morphology.h_minima
+    title: h-minima
+    python_name: napari_morphology.plugin.widgets:h_minima
+  - id: napari-morphology.impose_minima
+    title: Impose minima
+    python_name: napari_morphology.plugin.widgets:impose_minima
+  - id: napari-morphology.label
+    title: Label objects
+    python_name: napari_morphology.plugin.widgets:label
+  - id: napari-morphology.distance_transform
+    title: Distance transform
+    python_name: napari_morphology.plugin.widgets:distance_transform
+  - id: napari-morphology.geodesic_distance
+    title: Geodesic distance
+    python_name: napari_morphology.plugin.widgets:geodesic_distance
+  - id: napari-morphology.watershed
+    title: Watershed
+    python_name: napari_morphology.plugin.widgets:watershed
+  - id: napari-morphology.split_objects
+    title: Split touching objects
+    python_name: napari_morphology.plugin.widgets:split_objects
+  - id: napari-morphology.similarity_hit_or_miss
+    title: Similarity hit-or-miss
+    python_name: napari_morphology.plugin.widgets:similarity_hit_or_miss
+  - id: napari-morphology.template_similarity
+    title: Template similarity
+    python_name: napari_morphology.plugin.widgets:template_similarity
+  - id: napari-morphology.find_template
+    title: Find template
+    python_name: napari_morphology.plugin.widgets:find_template
+  - id: napari-morphology.label_erosion
+    title: Erode labels
+    python_name: napari_morphology.plugin.widgets:label_erosion
+  - id: napari-morphology.label_dilation
+    title: Dilate labels
+    python_name: napari_morphology.plugin.widgets:label_dilation
+  - id: napari-morphology.label_opening
+    title: Open labels
+    python_name: napari_morphology.plugin.widgets:label_opening
+  - id: napari-morphology.label_closing
+    title: Close labels
+    python_name: napari_morphology.plugin.widgets:label_closing
+  - id: napari-morphology.label_size_filter
+    title: Filter labels by size
+    python_name: napari_morphology.plugin.widgets:label_size_filter
+  - id: napari-morphology.label_clear_border
+    title: Clear border labels
+    python_name: napari_morphology.plugin.widgets:label_clear_border
+  - id: napari-morphology.label_fill_holes
+    title: Fill holes in labels
+    python_name: napari_morphology.plugin.widgets:label_fill_holes
+  - id: napari-morphology.label_distance_transform
+    title: Distance within labels
+    python_name: napari_morphology.plugin.widgets:label_distance_transform
+  - id: napari-morphology.pattern_spectrum
+    title: Pattern spectrum
+    python_name: napari_morphology.plugin.widgets:pattern_spectrum
+  - id: napari-morphology.vector_median
+    title: Vector median
+    python_name: napari_morphology.plugin.widgets:vector_median
+  - id: napari-morphology.peer_group_filter
+    title: Peer group filter
+    python_name: napari_morphology.plugin.widgets:peer_group_filter
+  - id: napari-morphology.impulse_noise
+    title: Add impulse noise
+    python_name: napari_morphology.plugin.widgets:impulse_noise
+  - id: napari-morphology.gaussian_noise
+    title: Add Gaussian noise
+    python_name: napari_morphology.plugin.widgets:gaussian_noise
+  - id: napari-morphology.quantize
+    title: Quantize colors
+    python_name: napari_morphology.plugin.widgets:quantize
+  - id: napari-morphology.convert_color
+    title: Convert color space
+    python_name: napari_morphology.plugin.widgets:convert_color
+  - id: napari-morphology.adjust_gamma
+    title: Gamma
+    python_name: napari_morphology.plugin.widgets:adjust_gamma
+  - id: napari-morphology.kuwahara_filter
+    title: Kuwahara filter
+    python_name: napari_morphology.plugin.widgets:kuwahara_filter
+  - id: napari-morphology.wiener_filter
+    title: Wiener filter
+    python_name: napari_morphology.plugin.widgets:wiener_filter
+  - id: napari-morphology.mask_logic
+    title: Mask logic
+    python_name: napari_morphology.plugin.widgets:mask_logic
+  - id: napari-morphology.arithmetic
+    title: Arithmetic
+    python_name: napari_morphology.plugin.widgets:arithmetic
+  - id: napari-morphology.math_function
+    title: Math function
+    python_name: napari_morphology.plugin.widgets:math_function
+  - id: napari-morphology.invert
+    title: Invert
+    python_name: napari_morphology.plugin.widgets:invert
+  - id: napari-morphology.convolve
+    title: Convolve
+    python_name: napari_morphology.plugin.widgets:convolve
+  - id: napari-morphology.derivative
+    title: Derivative
+    python_name: napari_morphology.plugin.widgets:derivative
+  - id: napari-morphology.laplacian
+    title: Laplacian
+    python_name: napari_morphology.plugin.widgets:laplacian
+  - id: napari-morphology.sdgd
+    title: Second derivative along the gradient
+    python_name: napari_morphology.plugin.widgets:sdgd
+  - id: napari-morphology.to_gray
+    title: Convert to gray
+    python_name: napari_morphology.plugin.widgets:to_gray
+  - id: napari-morphology.haar_transform
+    title: Haar transform
+    python_name: napari_morphology.plugin.widgets:haar_transform
+  - id: napari-morphology.stretch_contrast
+    title: Stretch contrast
+    python_name: napari_morphology.plugin.widgets:stretch_contrast
+  - id: napari-morphology.equalize_histogram
+    title: Equalize histogram
+    python_name: napari_morphology.plugin.widgets:equalize_histogram
+  - id: napari-morphology.threshold
+    title: Threshold
+    python_name: napari_morphology.plugin.widgets:threshold
+  - id: napari-morphology.pseudocolor
+    title: Pseudocolor
+    python_name: napari_morphology.plugin.widgets:pseudocolor
+  - id: napari-morphology.composite
+    title: Color composite
+    python_name: napari_morphology.plugin.widgets:composite
+  - id: napari-morphology.approximation_pyramid
+    title: Image pyramid
+    python_name: napari_morphology.plugin.widgets:approximation_pyramid
+  - id: napari-morphology.residual_pyramid
+    title: Residual pyramid
+    python_name: napari_morphology.plugin.widgets:residual_pyramid
+  - id: napari-morphology.gaussian_filter
+    title: Gaussian blur
+    python_name: napari_morphology.plugin.widgets:gaussian_filter
+  - id: napari-morphology.mean_filter
+    title: Mean filter
+    python_name: napari_morphology.plugin.widgets:mean_filter
+  - id: napari-morphology.median_filter
+    title: Median or percentile filter
+    python_name: napari_morphology.plugin.widgets:median_filter
+  - id: napari-morphology.subband_decomposition
+    title: Wavelet subbands
+    python_name: napari_morphology.plugin.widgets:subband_decomposition
+  - id: napari-morphology.sample_gravel
+    title: Gravel
+    python_name: napari_morphology.plugin.samples:gravel
+  - id: napari-morphology.sample_coins
+    title: Coins
+    python_name: napari_morphology.plugin.samples:coins
+  - id: napari-morphology.sample_cell
+    title: Cell (calibrated)
+    python_name: napari_morphology.plugin.samples:cell
+  - id: napari-morphology.sample_horse
+    title: Horse (mask)
+    python_name: napari_morphology.plugin.samples:horse
+  - id: napari-morphology.sample_tissue
+    title: Stained tissue (color)
+    python_name: napari_morphology.plugin.samples:tissue
+  - id: napari-morphology.sample_grains
+    title: "Grains of 2, 4 and 6 \xB5m (3D, calibrated)"
+    python_name: napari_morphology.plugin.samples:grains
+  - id: napari-morphology.sample_grain_labels
+    title: "Grains of 2, 4 and 6 \xB5m (3D labels)"
+    python_name: napari_morphology.plugin.samples:grain_labels
+  widgets:
+  - command: napari-morphology.erosion
+    display_name: 'Basic: Erosion'
+  - command: napari-morphology.dilation
+    display_name: 'Basic: Dilation'
+  - command: napari-morphology.opening
+    display_name: 'Basic: Opening'
+  - command: napari-morphology.closing
+    display_name: 'Basic: Closing'
+  - command: napari-morphology.subtract_background
+    display_name: 'Edges and spots: Subtract background'
+  - command: napari-morphology.white_tophat
+    display_name: 'Edges and spots: White top-hat'
+  - command: napari-morphology.black_tophat
+    display_name: 'Edges and spots: Black top-hat'
+  - command: napari-morphology.morphological_gradient
+    display_name: 'Edges and spots: Morphological gradient'
+  - command: napari-morphology.morphological_laplacian
+    display_name: 'Edges and spots: Morphological Laplacian'
+  - command: napari-morphology.boundary
+    display_name: 'Edges and spots: Boundary'
+  - command: napari-morphology.alternating_filter
+    display_name: 'Filters: Alternating filter'
+  - command: napari-morphology.alternating_sequential_filter
+    display_name: 'Filters: Alternating sequential filter'
+  - command: napari-morphology.toggle_contrast
+    display_name: 'Filters: Toggle contrast'
+  - command: napari-morphology.conditional_erosion
+    display_name: 'Filters: Conditional erosion'
+  - command: napari-morphology.conditional_dilation
+    display_name: 'Filters: Conditional dilation'
+  - command: napari-morphology.conditional_toggle
+    display_name: 'Filters: Conditional toggle'
+  - command: napari-morphology.geodesic_dilation
+    display_name: 'Reconstruction: Geodesic dilation'
+  - command: napari-morphology.geodesic_erosion
+    display_name: 'Reconstruction: Geodesic erosion'
+  - command: napari-morphology.conditional_opening
+    display_name: 'Reconstruction: Conditional opening'
+  - command: napari-morphology.conditional_closing
+    display_name: 'Reconstruction: Conditional closing'
+  - command: napari-morphology.reconstruction
+    display_name: 'Reconstruction: Reconstruction'
+  - command: napari-morphology.opening_by_reconstruction
+    display_name: 'Reconstruction: Opening by reconstruction'
+  - command: napari-morphology.closing_by_reconstruction
+    display_name: 'Reconstruction: Closing by reconstruction'
+  - command: napari-morphology.fill_holes
+    display_name: 'Reconstruction: Fill holes'
+  - command: napari-morphology.clear_border
+    display_name: 'Reconstruction: Clear border'
+  - command: napari-morphology.fill_from_points
+    display_name: 'Reconstruction: Fill from points'
+  - command: napari-morphology.area_opening
+    display_name: 'Size filters: Area opening'
+  - command: napari-morphology.area_closing
+    display_name: 'Size filters: Area closing'
+  - command: napari-morphology.diameter_opening
+    display_name: 'Size filters: Diameter opening'
+  - command: napari-morphology.diameter_closing
+    display_name: 'Size filters: Diameter closing'
+  - command: napari-morphology.path_opening
+    display_name: 'Size filters: Path opening'
+  - command: napari-morphology.path_closing
+    display_name: 'Size filters: Path closing'
+  - command: napari-morphology.directional_opening
+    display_name: 'Size filters: Directional opening'
+  - command: napari-morphology.directional_closing
+    display_name: 'Size filters: Directional closing'
+  - command: napari-morphology.regional_maxima
+    display_name: 'Segmentation: Regional maxima'
+  - command: napari-morphology.regional_minima
+    display_name: 'Segmentation: Regional minima'
+  - command: napari-morphology.h_maxima
+    display_name: 'Segmentation: h-maxima'
+  - command: napari-morphology.h_minima
+    display_name: 'Segmentation: h-minima'
+  - command: napari-morphology.impose_minima
+    display_name: 'Segmentation: Impose minima'
+  - command: napari-morphology.label
+    display_name: 'Segmentation: Label objects'
+  - command: napari-morphology.distance_transform
+    display_name: 'Segmentation: Distance transform'
+  - command: napari-morphology.geodesic_distance
+    display_name: 'Segmentation: Geodesic distance'
+  - command: napari-morphology.watershed
+    display_name: 'Segmentation: Watershed'
+  - command: napari-morphology.split_objects
+    display_name: 'Segmentation: Split touching objects'
+  - command: napari-morphology.similarity_hit_or_miss
+    display_name: 'Hit-or-miss: Similarity hit-or-miss'
+  - command: napari-morphology.template_similarity
+    display_name: 'Hit-or-miss: Template similarity'
+  - command: napari-morphology.find_template
+    display_name: 'Hit-or-miss: Find template'
+  - command: napari-morphology.label_erosion
+    display_name: 'Labels: Erode labels'
+  - command: napari-morphology.label_dilation
+    display_name: 'Labels: Dilate labels'
+  - command: napari-morphology.label_opening
+    display_name: 'Labels: Open labels'
+  - command: napari-morphology.label_closing
+    display_name: 'Labels: Close labels'
+  - command: napari-morphology.label_size_filter
+    display_name: 'Labels: Filter labels by size'
+  - command: napari-morphology.label_clear_border
+    display_name: 'Labels: Clear border labels'
+  - command: napari-morphology.label_fill_holes
+    display_name: 'Labels: Fill holes in labels'
+  - command: napari-morphology.label_distance_transform
+    display_name: 'Labels: Distance within labels'
+  - command: napari-morphology.pattern_spectrum
+    display_name: 'Granulometry: Pattern spectrum'
+  - command: napari-morphology.vector_median
+    display_name: 'Color: Vector median'
+  - command: napari-morphology.peer_group_filter
+    display_name: 'Color: Peer group filter'
+  - command: napari-morphology.impulse_noise
+    display_name: 'Color: Add impulse noise'
+  - command: napari-morphology.gaussian_noise
+    display_name: 'Color: Add Gaussian noise'
+  - command: napari-morphology.quantize
+    display_name: 'Color: Quantize colors'
+  - command: napari-morphology.convert_color
+    display_name: 'Color: Convert color space'
+  - command: napari-morphology.adjust_gamma
+    display_name: 'Color: Gamma'
+  - command: napari-morphology.kuwahara_filter
+    display_name: 'Prepare: Kuwahara filter'
+  - command: napari-morphology.wiener_filter
+    display_name: 'Prepare: Wiener filter'
+  - command: napari-morphology.mask_logic
+    display_name: 'Prepare: Mask logic'
+  - command: napari-morphology.arithmetic
+    display_name: 'Prepare: Arithmetic'
+  - command: napari-morphology.math_function
+    display_name: 'Prepare: Math function'
+  - command: napari-morphology.invert
+    display_name: 'Prepare: Invert'
+  - command: napari-morphology.convolve
+    display_name: 'Prepare: Convolve'
+  - command: napari-morphology.derivative
+    display_name: 'Prepare: Derivative'
+  - command: napari-morphology.laplacian
+    display_name: 'Prepare: Laplacian'
+  - command: napari-morphology.sdgd
+    display_name: 'Prepare: Second derivative along the gradient'
+  - command: napari-morphology.to_gray
+    display_name: 'Prepare: Convert to gray'
+  - command: napari-morphology.haar_transform
+    display_name: 'Prepare: Haar transform'
+  - command: napari-morphology.stretch_contrast
+    display_name: 'Prepare: Stretch contrast'
+  - command: napari-morphology.equalize_histogram
+    display_name: 'Prepare: Equalize histogram'
+  - command: napari-morphology.threshold
+    display_name: 'Prepare: Threshold'
+  - command: napari-morphology.pseudocolor
+    display_name: 'Prepare: Pseudocolor'
+  - command: napari-morphology.composite
+    display_name: 'Prepare: Color composite'
+  - command: napari-morphology.approximation_pyramid
+    display_name: 'Prepare: Image pyramid'
+  - command: napari-morphology.residual_pyramid
+    display_name: 'Prepare: Residual pyramid'
+  - command: napari-morphology.gaussian_filter
+    display_name: 'Prepare: Gaussian blur'
+  - command: napari-morphology.mean_filter
+    display_name: 'Prepare: Mean filter'
+  - command: napari-morphology.median_filter
+    display_name: 'Prepare: Median or percentile filter'
+  - command: napari-morphology.subband_decomposition
+    display_name: 'Prepare: Wavelet subbands'
+  submenus:
+  - id: morphology_basic
+    label: 'Morphology: Basic'
+  - id: morphology_residues
+    label: 'Morphology: Edges and spots'
+  - id: morphology_filters
+    label: 'Morphology: Filters'
+  - id: morphology_geodesic
+    label: 'Morphology: Reconstruction'
+  - id: morphology_attributes
+    label: 'Morphology: Size filters'
+  - id: morphology_segmentation
+    label: 'Morphology: Segmentation'
+  - id: morphology_hit_or_miss
+    label: 'Morphology: Hit-or-miss'
+  - id: morphology_labels
+    label: 'Morphology: Labels'
+  - id: morphology_granulometry
+    label: 'Morphology: Granulometry'
+  - id: morphology_color
+    label: 'Morphology: Color'
+  - id: morphology_preprocessing
+    label: 'Morphology: Prepare'
+  menus:
+    napari/layers/filter:
+    - submenu: morphology_basic
+    - submenu: morphology_residues
+    - submenu: morphology_filters
+    - submenu: morphology_geodesic
+    - submenu: morphology_attributes
+    - submenu: morphology_color
+    - submenu: morphology_preprocessing
+    morphology_basic:
+    - command: napari-morphology.erosion
+    - command: napari-morphology.dilation
+    - command: napari-morphology.opening
+    - command: napari-morphology.closing
+    morphology_residues:
+    - command: napari-morphology.subtract_background
+    - command: napari-morphology.white_tophat
+    - command: napari-morphology.black_tophat
+    - command: napari-morphology.morphological_gradient
+    - command: napari-morphology.morphological_laplacian
+    - command: napari-morphology.boundary
+    morphology_filters:
+    - command: napari-morphology.alternating_filter
+    - command: napari-morphology.alternating_sequential_filter
+    - command: napari-morphology.toggle_contrast
+    - command: napari-morphology.conditional_erosion
+    - command: napari-morphology.conditional_dilation
+    - command: napari-morphology.conditional_toggle
+    morphology_geodesic:
+    - command: napari-morphology.geodesic_dilation
+    - command: napari-morphology.geodesic_erosion
+    - command: napari-morphology.conditional_opening
+    - command: napari-morphology.conditional_closing
+    - command: napari-morphology.reconstruction
+    - command: napari-morphology.opening_by_reconstruction
+    - command: napari-morphology.closing_by_reconstruction
+    - command: napari-morphology.fill_holes
+    - command: napari-morphology.clear_border
+    - command: napari-morphology.fill_from_points
+    morphology_attributes:
+    - command: napari-morphology.area_opening
+    - command: napari-morphology.area_closing
+    - command: napari-morphology.diameter_opening
+    - command: napari-morphology.diameter_closing
+    - command: napari-morphology.path_opening
+    - command: napari-morphology.path_closing
+    - command: napari-morphology.directional_opening
+    - command: napari-morphology.directional_closing
+    napari/layers/segment:
+    - submenu: morphology_segmentation
+    - submenu: morphology_hit_or_miss
+    - submenu: morphology_labels
+    morphology_segmentation:
+    - command: napari-morphology.regional_maxima
+    - command: napari-morphology.regional_minima
+    - command: napari-morphology.h_maxima
+    - command: napari-morphology.h_minima
+    - command: napari-morphology.impose_minima
+    - command: napari-morphology.label
+    - command: napari-morphology.distance_transform
+    - command: napari-morphology.geodesic_distance
+    - command: napari-morphology.watershed
+    - command: napari-morphology.split_objects
+    morphology_hit_or_miss:
+    - command: napari-morphology.similarity_hit_or_miss
+    - command: napari-morphology.template_similarity
+    - command: napari-morphology.find_template
+    morphology_labels:
+    - command: napari-morphology.label_erosion
+    - command: napari-morphology.label_dilation
+    - command: napari-morphology.label_opening
+    - command: napari-morphology.label_closing
+    - command: napari-morphology.label_size_filter
+    - command: napari-morphology.label_clear_border
+    - command: napari-morphology.label_fill_holes
+    - command: napari-morphology.label_distance_transform
+    napari/layers/measure:
+    - submenu: morphology_granulometry
+    morphology_granulometry:
+    - command: napari-morphology.pattern_spectrum
+    morphology_color:
+    - command: napari-morphology.vector_median
+    - command: napari-morphology.peer_group_filter
+    - command: napari-morphology.impulse_noise
+    - command: napari-morphology.gaussian_noise
+    - command: napari-morphology.quantize
+    - command: napari-morphology.convert_color
+    - command: napari-morphology.adjust_gamma
+    morphology_preprocessing:
+    - command: napari-morphology.kuwahara_filter
+    - command: napari-morphology.wiener_filter
+    - command: napari-morphology.mask_logic
+    - command: napari-morphology.arithmetic
+    - command: napari-morphology.math_function
+    - command: napari-morphology.invert
+    - command: napari-morphology.convolve
+    - command: napari-morphology.derivative
+    - command: napari-morphology.laplacian
+    - command: napari-morphology.sdgd
+    - command: napari-morphology.to_gray
+    - command: napari-morphology.haar_transform
+    - command: napari-morphology.stretch_contrast
+    - command: napari-morphology.equalize_histogram
+    - command: napari-morphology.threshold
+    - command: napari-morphology.pseudocolor
+    - command: napari-morphology.composite
+    - command: napari-morphology.approximation_pyramid
+    - command: napari-morphology.residual_pyramid
+    - command: napari-morphology.gaussian_filter
+    - command: napari-morphology.mean_filter
+    - command: napari-morphology.median_filter
+    - command: napari-morphology.subband_decomposition
+  sample_data:
+  - command: napari-morphology.sample_gravel
+    key: gravel
+    display_name: Gravel
+  - command: napari-morphology.sample_coins
+    key: coins
+    display_name: Coins
+  - command: napari-morphology.sample_cell
+    key: cell
+    display_name: Cell (calibrated)
+  - command: napari-morphology.sample_horse
+    key: horse
+    display_name: Horse (mask)
+  - command: napari-morphology.sample_tissue
+    key: tissue
+    display_name: Stained tissue (color)
+  - command: napari-morphology.sample_grains
+    key: grains
+    display_name: "Grains of 2, 4 and 6 \xB5m (3D, calibrated)"
+  - command: napari-morphology.sample_grain_labels
+    key: grain_labels
+    display_name: "Grains of 2, 4 and 6 \xB5m (3D labels)"

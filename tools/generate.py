@@ -5,8 +5,11 @@ import pkgutil
 from collections import defaultdict
 from pathlib import Path
 
+import yaml
+
 import napari_morphology
 from napari_morphology.core.catalog import all_operations
+from napari_morphology.plugin.manifest import manifest
 
 ROOT = Path(__file__).resolve().parent.parent
 NOTICE = "# Made by `make generate` from the catalog. Do not edit.\n"
@@ -28,7 +31,11 @@ def public_stub():
 
 
 def generated_files():
-    return {ROOT / "src/napari_morphology/__init__.pyi": public_stub()}
+    text = yaml.safe_dump(manifest(), sort_keys=False, allow_unicode=False, width=200)
+    return {
+        ROOT / "src/napari_morphology/__init__.pyi": public_stub(),
+        ROOT / "napari.yaml": NOTICE + text,
+    }
 
 
 if __name__ == "__main__":

@@ -81,6 +81,8 @@ from .operators.toggle import conditional_dilation as conditional_dilation
 from .operators.toggle import conditional_erosion as conditional_erosion
 from .operators.toggle import conditional_toggle as conditional_toggle
 from .operators.toggle import toggle_contrast as toggle_contrast
+from .plugin.scripting import apply as apply
+from .plugin.scripting import show_spectrum as show_spectrum
 from .preprocessing.adaptive import kuwahara_filter as kuwahara_filter
 from .preprocessing.adaptive import wiener_filter as wiener_filter
 from .preprocessing.arithmetic import arithmetic as arithmetic

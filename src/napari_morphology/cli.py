@@ -1,1 +1,63 @@
 """The `napari-morphology` command."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A Windows code page may lack the letters of a file's name.
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        return options.run(options)
+    except (ValueError, TypeError, OSError) as error:
+        print(f"napari-morphology: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="napari-morphology", description="Mathematical morphology for napari."
+    )
+    parser.add_argument("--version", action="version", version=version("napari-morphology"))
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    demo = commands.add_parser("demo", help="show an image and its size spectrum")
+    demo.add_argument("image", nargs="?", help="a TIFF, PNG or JPEG file (default: a sample)")
+    demo.add_argument(
+        "--no-gui", action="store_true", help="write the table and the figure, and open no window"
+    )
+    demo.set_defaults(run=_demo)
+    return parser
+
+
+def _demo(options: argparse.Namespace) -> int:
+    from napari_morphology.granulometry.report import hint, readable_parameters
+    from napari_morphology.plugin.display import missing_display
+    from napari_morphology.workflow.demo import picture_spectrum, write_demo
+    from napari_morphology.workflow.pictures import read_picture
+    from napari_morphology.workflow.samples import SAMPLES
+
+    picture = read_picture(options.image) if options.image else SAMPLES["gravel"][2]()
+    print(f"Sieving {picture.name} (the first run also compiles) ...", flush=True)
+    spectrum = picture_spectrum(picture)
+    for name, value in readable_parameters(spectrum).items():
+        print(f"  {name:<22}{value}")
+    if caution := hint(spectrum):
+        print(caution)
+    reason = "--no-gui was given" if options.no_gui else missing_display()
+    if reason:
+        table, figure = write_demo(spectrum, Path.cwd())
+        print(f"No window is opened, because {reason}.\nTable:  {table}\nFigure: {figure}")
+        return 0
+    from napari_morphology.plugin.demo import run_demo
+
+    run_demo(picture, spectrum)
+    return 0

@@ -28,7 +28,10 @@ from napari_morphology.granulometry.spectrum import Spectrum
 
 Polarity = Annotated[Literal["bright", "dark", "both"], Setting(label="Structures")]
 # Sieved to the end, a gray image's spectrum describes its background, so widgets stop earlier.
-MaxSize = Annotated[int | None, Setting("Largest radius", minimum=0, initial=25, unit="bins")]
+DEFAULT_MAX_SIZE = 25
+MaxSize = Annotated[
+    int | None, Setting("Largest radius", minimum=0, initial=DEFAULT_MAX_SIZE, unit="bins")
+]
 
 # From a frame and its ground: the volume that is left at sizes 0, 1, 2, …. The last one holds on.
 Curve = Callable[[NDArray, Ground], Sequence[int | float]]

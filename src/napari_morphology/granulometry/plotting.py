@@ -17,7 +17,7 @@ def draw_spectra(
     ax: "Axes", spectra: Sequence["Spectrum"], *, cumulative: bool = False, log: bool = False
 ) -> None:
     """Overlay spectra of one quantity and unit. Beside bright ones, dark ones are mirrored."""
-    from matplotlib.ticker import FuncFormatter, PercentFormatter
+    from matplotlib.ticker import FuncFormatter
 
     mirrored = is_mirrored(spectra)
     lines = []
@@ -39,13 +39,12 @@ def draw_spectra(
         title = f"← dark     {title}     bright →"
         ax.xaxis.set_major_formatter(FuncFormatter(lambda size, _: f"{abs(size):g}"))
     ax.set_xlabel(title, parse_math=False)
-    ax.set_ylabel("Cumulative share" if cumulative else "Share of the signal")
+    ax.set_ylabel("Cumulative share" if cumulative else "Share of signal")
     if log and any(spectrum.values.any() for spectrum in spectra):
         ax.set_yscale("log")
-        ax.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:g}%"))
     else:
         ax.set_ylim(0, None, auto=None)
-        ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:g}%"))
     if any(spectrum.name for spectrum in spectra):
         # The space keeps matplotlib from hiding a name that starts with an underscore.
         legend = ax.legend(lines, [f" {s.name}" for s in spectra], frameon=False, fontsize="small")

@@ -1,0 +1,52 @@
+"""Arguments that are chosen before the pixel size is known, so that they suit any image."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from napari_morphology.core.checks import one_of
+from napari_morphology.core.element import Element
+from napari_morphology.core.shapes import half_widths, line, named_element
+
+
+class Choice(ABC):
+    """A frozen dataclass of plain values that stands for an argument."""
+
+    @abstractmethod
+    def build(self, spacing: Sequence[float]) -> Any:
+        """The argument, for an image with these pixel sizes along its spatial axes."""
+
+
+ELEMENT_SHAPES = ("disk", "square", "diamond", "octagon", "line")
+
+
+@dataclass(frozen=True)
+class ElementChoice(Choice):
+    """A standard element. In 3D, "disk" is a ball and "square" a cube.
+
+    `radius` is in the unit of the spacing if `physical`, else in pixels. `angle` is for lines.
+    """
+
+    shape: str
+    radius: float
+    physical: bool = False
+    angle: float = 0
+
+    def build(self, spacing: Sequence[float]) -> Element:
+        one_of("shape", self.shape, ELEMENT_SHAPES)
+        sizes = spacing if self.physical else [1.0] * len(spacing)
+        if self.shape in ("line", "octagon") and len(sizes) != 2:
+            raise ValueError(f"The {self.shape} is a 2D element; work plane by plane to use it.")
+        if self.shape == "line":
+            return _physical_line(self.radius, self.angle, sizes)
+        return named_element(self.shape, self.radius, sizes)
+
+
+def _physical_line(radius: float, angle: float, spacing: Sequence[float]) -> Element:
+    """The line that extends `radius` both ways, at an angle measured in the world."""
+    rise = math.sin(math.radians(angle)) / spacing[0]
+    run = math.cos(math.radians(angle)) / spacing[1]
+    (half,) = half_widths(radius, [1 / max(abs(rise), abs(run))])
+    return line(2 * half + 1, math.degrees(math.atan2(rise, run)))

@@ -1,0 +1,98 @@
+"""The element picker."""
+
+from typing import Any
+
+from magicgui.widgets import ComboBox
+
+from napari_morphology.core.catalog import Operation
+from napari_morphology.core.choices import ELEMENT_SHAPES, ElementChoice
+from napari_morphology.core.parameters import ElementSetting
+from napari_morphology.core.signature import Parameter
+from napari_morphology.plugin.controls import Control, Target, narrow, side_by_side
+from napari_morphology.plugin.controls.numbers import float_box, set_float
+from napari_morphology.plugin.element_view import ElementView
+from napari_morphology.plugin.layers import Calibration
+
+_IN_3D = {"disk": "ball", "square": "cube", "diamond": "diamond"}
+_PIXELS = "pixels"
+# The member of a family that is drawn.
+_SHOWN_RADIUS = 5
+
+
+class ElementControl(Control):
+    """A shape, its radius in pixels or in the layer's unit, and a drawing of the result."""
+
+    @classmethod
+    def accepts(cls, parameter: Parameter, operation: Operation) -> bool:
+        return parameter.note(ElementSetting) is not None
+
+    def __init__(self, parameter: Parameter, viewer: Any) -> None:
+        super().__init__(parameter, viewer)
+        self.setting = parameter.note(ElementSetting) or ElementSetting()
+        self.calibration = Calibration((1.0, 1.0), None)
+        self.shape = ComboBox(
+            choices=self.shape_choices, value=self.setting.shape, label=self.label
+        )
+        self.radius = float_box(self.setting.radius, 0)
+        self.unit = ComboBox(choices=self._unit_choices)
+        self.angle = float_box(0, -180, 180)
+        self.angle.label = "Angle"
+        self.angle.native.setSuffix("°")
+        self.view = ElementView()
+        self.rows = [narrow(self.shape), self.view]
+        if not self.setting.family:
+            self.rows[1:1] = [side_by_side(self.radius, self.unit, label="Radius"), self.angle]
+        self._was_physical = False
+        self.unit.changed.connect(self._convert_radius)
+
+    def shape_choices(self, _combo: Any = None) -> list[tuple[str, str]]:
+        if len(self.calibration.spacing) == 3:
+            return [(name, shape) for shape, name in _IN_3D.items()]
+        return [(s, s) for s in ELEMENT_SHAPES if not (self.setting.family and s == "line")]
+
+    def _unit_choices(self, _combo: Any = None) -> list[str]:
+        return [_PIXELS] + ([self.calibration.unit] if self.calibration.unit else [])
+
+    @property
+    def physical(self) -> bool:
+        return self.unit.value not in (_PIXELS, None)
+
+    def _convert_radius(self) -> None:
+        """Keep the element's size when its unit changes."""
+        if self.physical != self._was_physical:
+            size = min(self.calibration.spacing)
+            set_float(self.radius, self.radius.value * (size if self.physical else 1 / size))
+            self._was_physical = self.physical
+
+    def follow(self, target: Target) -> None:
+        if target.calibration == self.calibration:
+            return
+        shape = self.shape.value
+        if target.calibration.unit != self.calibration.unit:
+            self.unit.value = _PIXELS
+        newly_calibrated = target.calibration.unit not in (None, self.calibration.unit)
+        self.calibration = target.calibration
+        self.unit.reset_choices()
+        self.shape.reset_choices()
+        if shape in self.shape.choices:
+            self.shape.value = shape
+        if newly_calibrated:
+            self.unit.value = self.calibration.unit
+
+    def choice(self) -> Any:
+        """The `Choice` that the controls describe; for a family, the member to draw."""
+        if self.setting.family:
+            return ElementChoice(
+                self.shape.value, _SHOWN_RADIUS * min(self.calibration.spacing), True
+            )
+        angle = self.angle.value if self.shape.value == "line" else 0
+        return ElementChoice(self.shape.value, self.radius.value, self.physical, angle)
+
+    def adapt(self, arguments: dict[str, Any]) -> None:
+        self.angle.visible = self.shape.value == "line" and not self.setting.family
+        self.view.draw(self.choice, self.calibration.spacing, self.setting.family)
+
+    def value(self) -> Any:
+        if not self.setting.family:
+            return self.choice()
+        return _IN_3D[self.shape.value] if len(self.calibration.spacing) == 3 else self.shape.value

@@ -1,0 +1,126 @@
+"""Controls for numbers."""
+
+from typing import Any
+
+from magicgui.backends._qtpy.widgets import QBaseRangedWidget
+from magicgui.widgets import CheckBox
+from magicgui.widgets.bases import RangedWidget
+from qtpy.QtWidgets import QDoubleSpinBox
+
+from napari_morphology.core.catalog import Operation
+from napari_morphology.core.signature import Parameter
+from napari_morphology.plugin.controls import Control, Target, side_by_side
+from napari_morphology.plugin.run_panel import text_label
+
+_LARGEST = 2**31 - 1
+_DECIMALS = 6
+
+
+class _ShortSpinBox(QDoubleSpinBox):
+    def textFromValue(self, value: float) -> str:
+        text = super().textFromValue(value)
+        point = self.locale().decimalPoint()
+        return text.rstrip("0").rstrip(point) if point in text else text
+
+
+class _ShortBackend(QBaseRangedWidget):
+    def __init__(self, **keywords: Any) -> None:
+        super().__init__(_ShortSpinBox, **keywords)
+        self._qwidget.setDecimals(_DECIMALS)
+        self._qwidget.setMinimumWidth(80)
+
+
+def float_box(value: float, minimum: float = -_LARGEST, maximum: float = _LARGEST) -> RangedWidget:
+    """A spin box that takes small and large numbers, and shows no trailing zeros."""
+    return RangedWidget(
+        float(value), min=minimum, max=maximum, step=None, widget_type=_ShortBackend
+    )
+
+
+def set_float(box: RangedWidget, value: float) -> None:
+    """Set the value, or the nearest that the box allows."""
+    box.value = min(max(float(value), box.min), box.max)
+
+
+class NumberControl(Control):
+    """A spin box. An optional number has a check box; a physical one shows its unit."""
+
+    @classmethod
+    def accepts(cls, parameter: Parameter, operation: Operation) -> bool:
+        return parameter.type in (int, float) or parameter.name == "cval"
+
+    def __init__(self, parameter: Parameter, viewer: Any) -> None:
+        super().__init__(parameter, viewer)
+        setting = parameter.setting
+        low = -_LARGEST if setting.minimum is None else max(setting.minimum, -_LARGEST)
+        high = _LARGEST if setting.maximum is None else min(setting.maximum, _LARGEST)
+        self._first = self.initial(1)
+        first = self._first(1.0) if callable(self._first) else self._first
+        start = min(max(0 if first is None else first, low), high)
+        self.box = float_box(start, low, high)
+        if parameter.type is int:
+            # magicgui's own box for integers cannot show a unit.
+            self.box.step = 1
+            self.box.native.setDecimals(0)
+        self.box.label = self.label
+        self.used = CheckBox(value=first is not None)
+        self.rows = [self.box]
+        if parameter.optional:
+            self.rows = [side_by_side(self.used, self.box, label=self.label)]
+            self.box.enabled = self.used.value
+            self.used.changed.connect(self._switch)
+        self._pixel_size = 1.0
+
+    def _switch(self, used: bool) -> None:
+        self.box.enabled = used
+
+    def value(self) -> float | None:
+        if self.parameter.optional and not self.used.value:
+            return None
+        return int(self.box.value) if self.parameter.type is int else self.box.value
+
+    def follow(self, target: Target) -> None:
+        unit, spacing = target.calibration.unit or "px", target.calibration.spacing
+        kind = self.parameter.setting.unit
+        if kind in ("length", "area"):
+            power = "" if kind == "length" else ["", "²", "³"][len(spacing) - 1]
+            self.box.native.setSuffix(f" {unit}{power}")
+        if min(spacing) != self._pixel_size and (
+            kind in ("length", "area") or callable(self._first)
+        ):
+            self._rescale(min(spacing), 1 if kind != "area" else len(spacing))
+
+    def _rescale(self, pixel_size: float, power: int) -> None:
+        """A size typed for one calibration means little in another, so start afresh."""
+        self._pixel_size = pixel_size
+        if self._first is not None and self.parameter.type is not int:
+            first = self._first
+            size = first(pixel_size) if callable(first) else first * pixel_size**power
+            set_float(self.box, float(f"{size:.3g}"))
+
+
+class BinsControl(NumberControl):
+    """The last radius of a sieve, with the width that it stands for."""
+
+    priority = 1
+
+    @classmethod
+    def accepts(cls, parameter: Parameter, operation: Operation) -> bool:
+        return parameter.setting.unit == "bins"
+
+    def __init__(self, parameter: Parameter, viewer: Any) -> None:
+        super().__init__(parameter, viewer)
+        self.box.native.setSuffix(" px")
+        self._width = text_label()
+        self._width.label = " "
+        self.rows.append(self._width)
+        self._unit = "pixels"
+
+    def follow(self, target: Target) -> None:
+        self._pixel_size = min(target.calibration.spacing)
+        self._unit = target.calibration.unit or "pixels"
+
+    def adapt(self, arguments: dict[str, Any]) -> None:
+        radius = self.value()
+        widest = f"widths up to {(2 * (radius or 0) + 1) * self._pixel_size:.4g} {self._unit}"
+        self._width.value = "until nothing is left" if radius is None else widest

@@ -1,0 +1,72 @@
+"""The widgets that napari docks."""
+
+from typing import Any
+
+from magicgui.widgets import Container, Widget
+from qtpy.QtCore import QSize, Qt
+from qtpy.QtWidgets import QFrame, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
+
+from napari_morphology.core.catalog import Operation
+from napari_morphology.plugin.form import Form
+from napari_morphology.plugin.presenters import display, finish
+from napari_morphology.plugin.run_panel import RunPanel, Task, text_label
+
+_DOCK_WIDTH = 300
+
+
+class _Scroller(QScrollArea):
+    """Scrolls up and down only, and asks for the height of its content."""
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.minimumSizeHint().width(), self.widget().sizeHint().height())
+
+    def minimumSizeHint(self) -> QSize:
+        width = (
+            self.widget().minimumSizeHint().width() + self.verticalScrollBar().sizeHint().width()
+        )
+        return QSize(max(width, _DOCK_WIDTH), 80)
+
+
+class DockWidget(Container):
+    """An explanation and controls that scroll, above a Run panel that stays in view."""
+
+    def __init__(self, napari_viewer: Any, summary: str, run_text: str = "Run") -> None:
+        super().__init__(labels=False)
+        # napari may hand over a proxy, whose layers would not be the viewer's own objects.
+        self.viewer = getattr(napari_viewer, "__wrapped__", napari_viewer)
+        self.panel = RunPanel(self.task, run_text)
+        self._parts: list[Widget] = []
+        content = QWidget()
+        self._column = QVBoxLayout(content)
+        self._column.setContentsMargins(0, 0, 4, 0)
+        self._column.addStretch()
+        scroller = _Scroller(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroller.setWidget(content)
+        self.append(self.panel)
+        self.native.layout().insertWidget(0, scroller, stretch=1)
+        self.native.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
+        self.summary = text_label(summary)
+        self.add_part(self.summary)
+
+    def add_part(self, part: Widget) -> None:
+        """Add a widget at the end of the scrolling column."""
+        self._parts.append(part)
+        self._column.insertWidget(self._column.count() - 1, part.native)
+
+    def task(self) -> Task:
+        """What Run does."""
+        raise TypeError(f"{type(self).__name__} has nothing to run.")
+
+
+class OperationWidget(DockWidget):
+    """The widget of a catalog operation."""
+
+    def __init__(self, napari_viewer: Any, operation: Operation) -> None:
+        super().__init__(napari_viewer, operation.summary)
+        self.form = Form(operation, self.viewer)
+        self.add_part(self.form)
+
+    def task(self) -> Task:
+        call = self.form.call()
+        return call.compute, lambda result: display(finish(result, call), self.viewer)

@@ -1,0 +1,146 @@
+"""The controls of one operation, kept in step with the viewer's layers."""
+
+from contextlib import suppress
+from typing import Any
+
+import docstring_parser
+from magicgui.widgets import CheckBox, Container, Widget
+from napari.layers import Layer
+from psygnal import Signal
+
+from napari_morphology.core.catalog import Operation
+from napari_morphology.plugin.call import Call, prepare
+from napari_morphology.plugin.controls import Control, Target, control_for, labeled_column
+from napari_morphology.plugin.controls.layer import LayerControl
+from napari_morphology.plugin.layers import Calibration, calibration_of
+from napari_morphology.plugin.run_panel import text_label
+from napari_morphology.plugin.space_picker import SpacePicker
+
+_FROM_THE_LAYER = {"axes", "spacing", "unit", "channel_axis", "progress"}
+_LIST_EVENTS = ("inserted", "removed", "moved", "changed", "renamed")
+_LAYER_EVENTS = ("scale", "units", "affine", "axis_labels", "data")
+
+
+class Form(Container):
+    """`controls` has one entry for each parameter that the user sets; `edited` follows changes."""
+
+    edited = Signal()
+
+    def __init__(self, operation: Operation, viewer: Any) -> None:
+        super().__init__(labels=False)
+        self.margins = (0, 0, 0, 0)
+        self.operation = operation
+        self.viewer = viewer
+        self.source = LayerControl(operation.source, viewer)
+        self.source.select(viewer.layers.selection.active)
+        self.space = SpacePicker(operation.ndim) if "axes" in operation.parameters else None
+        self.pixel_size = text_label()
+        self.pixel_size.label = "Pixel size"
+        self.controls: dict[str, Control] = {
+            name: control
+            for name, parameter in operation.parameters.items()
+            if name not in _FROM_THE_LAYER
+            and parameter is not operation.source
+            and (control := control_for(parameter, operation, viewer))
+        }
+        self.more = CheckBox(text="More options")
+        self._watched: Layer | None = None
+        self._updating = False
+        self._lay_out()
+        for name in _LIST_EVENTS:
+            getattr(viewer.layers.events, name).connect(self.refresh)
+        self.native.destroyed.connect(self._disconnect)
+        self.refresh()
+
+    def _lay_out(self) -> None:
+        parsed = docstring_parser.parse(
+            self.operation.function.__doc__ or "", docstring_parser.Style.NUMPYDOC
+        )
+        help_texts = {n: p.description for p in parsed.params for n in p.arg_name.split(", ")}
+        main: list[Widget] = [*self.source.rows]
+        if self.space is not None:
+            main += [*self.space.rows, self.pixel_size]
+            for row in self.space.rows:
+                row.changed.connect(self._follow_target)
+        self.source.combo.changed.connect(self._follow_target)
+        advanced: list[Widget] = []
+        for name, control in self.controls.items():
+            (advanced if control.parameter.setting.advanced else main).extend(control.rows)
+            for row in control.rows:
+                row.tooltip = row.tooltip or " ".join((help_texts.get(name) or "").split())
+                row.changed.connect(self._adapt)
+        self._advanced = labeled_column(advanced)
+        self.extend([labeled_column(main), *([self.more, self._advanced] if advanced else [])])
+        self._advanced.visible = False
+        self.more.changed.connect(self._show_advanced)
+
+    def _show_advanced(self, shown: bool) -> None:
+        self._advanced.visible = shown
+
+    def _disconnect(self) -> None:
+        for name in _LIST_EVENTS:
+            getattr(self.viewer.layers.events, name).disconnect(self.refresh)
+        self._watch(None)
+
+    def _watch(self, layer: Layer | None) -> None:
+        for name in _LAYER_EVENTS if layer is not self._watched else ():
+            if self._watched is not None:
+                getattr(self._watched.events, name).disconnect(self._follow_target)
+            if layer is not None:
+                getattr(layer.events, name).connect(self._follow_target)
+        self._watched = layer
+
+    def refresh(self) -> None:
+        """Offer the layers that the viewer has now."""
+        for control in (self.source, *self.controls.values()):
+            if isinstance(control, LayerControl):
+                control.refresh()
+        self._follow_target()
+
+    def _follow_target(self) -> None:
+        if self._updating:
+            return
+        self._updating = True
+        try:
+            self.target = self._target()
+            for control in self.controls.values():
+                control.follow(self.target)
+        finally:
+            self._updating = False
+        self._adapt()
+
+    def _target(self) -> Target:
+        layer = self.source.combo.value
+        self._watch(layer)
+        axes: tuple[int, ...] = (0, 1)
+        if self.space is not None:
+            self.space.set_layer(layer)
+            axes = self.space.value()
+        calibration = Calibration((1.0,) * len(axes), None)
+        self.pixel_size.value = str(calibration)
+        if layer is not None and self.space is not None:
+            try:
+                calibration = calibration_of(layer, axes)
+                self.pixel_size.value = str(calibration)
+            except ValueError:
+                self.pixel_size.value = "these axes differ in their units"
+        return Target(layer, axes, calibration)
+
+    def _adapt(self) -> None:
+        if self._updating:
+            return
+        valid = {}
+        for name, control in self.controls.items():
+            with suppress(ValueError):
+                valid[name] = control.value()
+        for control in self.controls.values():
+            control.adapt(valid)
+        self.edited.emit()
+
+    def call(self) -> Call:
+        """The call that the controls describe, or a ValueError that says what is missing."""
+        layer = self.source.value()
+        arguments = {name: control.value() for name, control in self.controls.items()}
+        if self.space is not None:
+            arguments["axes"] = self.space.value()
+        return prepare(self.operation, layer, arguments)

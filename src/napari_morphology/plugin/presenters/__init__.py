@@ -1,0 +1,28 @@
+"""Turn an operation's result into something to look at, by the result's type.
+
+Each module here registers its types with `convert`, `display` or both.
+"""
+
+from functools import singledispatch
+from typing import Any
+
+from napari_morphology.plugin.call import Call
+from napari_morphology.plugin.discovery import modules_of
+
+
+@singledispatch
+def convert(result: Any, call: Call) -> Any:
+    """What `mm.apply` returns for a result: a layer, a list of layers, or the result itself."""
+    return result
+
+
+@singledispatch
+def display(converted: Any, viewer: Any) -> str:
+    """Show a converted result in the viewer, and say in a sentence where it is."""
+    raise TypeError(f"A result of type {type(converted).__name__} cannot be shown.")
+
+
+def finish(result: Any, call: Call) -> Any:
+    """`convert`, with every presenter loaded."""
+    modules_of("presenters")
+    return convert(result, call)

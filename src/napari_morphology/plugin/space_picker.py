@@ -1,0 +1,72 @@
+"""Plane by plane or 3D, and which axes are space."""
+
+import itertools
+from typing import Any
+
+from magicgui.widgets import ComboBox
+from napari.layers import Layer
+
+from napari_morphology.plugin.controls import narrow
+from napari_morphology.plugin.layers import default_axes, layer_data, looks_like_volume
+
+_MODES = [("plane by plane", 2), ("3D", 3)]
+
+
+class SpacePicker:
+    """Two rows, shown when the layer leaves a choice. `ndim` is fixed for a 2D-only method."""
+
+    def __init__(self, ndim: int | None) -> None:
+        self._fixed_ndim = ndim
+        self._layer: Layer | None = None
+        self._seen: Any = None
+        self.mode = ComboBox(choices=_MODES, label="Work", tooltip="In 3D, planes see each other.")
+        self.axes = ComboBox(
+            choices=self._axis_choices,
+            label="Space axes",
+            tooltip="Other axes, such as time and channels, are processed one position at a time.",
+        )
+        self.rows = [narrow(self.mode), narrow(self.axes)]
+        self.mode.changed.connect(self._reset_axes)
+
+    @property
+    def ndim(self) -> int:
+        return self._fixed_ndim or self.mode.value
+
+    def value(self) -> tuple[int, ...]:
+        return self.axes.value or tuple(range(self.ndim))
+
+    def set_layer(self, layer: Layer | None) -> None:
+        """Guess afresh, unless the layer has the axes of the last one: a result, for example."""
+        self._layer = layer
+        seen = None if layer is None else (layer_data(layer).shape[: layer.ndim], layer.axis_labels)
+        if seen != self._seen:
+            self._seen = seen
+            self.mode.value = 3 if layer is not None and looks_like_volume(layer) else 2
+            self._reset_axes()
+        self._show_rows()
+
+    def _show_rows(self) -> None:
+        stack = self._layer is not None and self._layer.ndim > 2
+        self.mode.visible = stack and self._fixed_ndim is None
+        self.axes.visible = len(self.axes.choices) > 1
+
+    def _axis_choices(self, _combo: Any = None) -> list[tuple[str, tuple[int, ...]]]:
+        layer = self._layer
+        if layer is None:
+            return []
+        shape = layer_data(layer).shape
+        names = [
+            f"{axis if label.lstrip('-').isdigit() else label} ({shape[axis]})"
+            for axis, label in enumerate(layer.axis_labels)
+        ]
+        if len(set(names)) < len(names):
+            names = [f"{axis}: {name}" for axis, name in enumerate(names)]
+        options = itertools.combinations(range(layer.ndim), self.ndim)
+        return [(", ".join(names[axis] for axis in axes), axes) for axes in options][::-1]
+
+    def _reset_axes(self) -> None:
+        with self.axes.changed.blocked():
+            self.axes.reset_choices()
+            if self._layer is not None and self._layer.ndim >= self.ndim:
+                self.axes.value = default_axes(self._layer, self.ndim)
+        self._show_rows()

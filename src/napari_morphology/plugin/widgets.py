@@ -1,0 +1,27 @@
+"""Serves napari a widget for each name in the manifest.
+
+`napari -w` resolves every widget, so nothing is imported until one is opened.
+"""
+
+from typing import Any
+
+from magicgui.widgets import Container
+
+
+def __getattr__(name: str) -> type:
+    if name.startswith("_"):
+        raise AttributeError(name)
+
+    class Opener(Container):
+        """napari wants a widget class that takes `napari_viewer`. This makes the real one."""
+
+        def __new__(cls, napari_viewer: Any) -> Any:
+            from napari_morphology.core.catalog import find_operation
+            from napari_morphology.plugin.dock_widget import OperationWidget
+
+            return OperationWidget(napari_viewer, find_operation(name))
+
+        def __init__(self, napari_viewer: Any) -> None:
+            """Never runs, but napari reads its signature."""
+
+    return Opener

@@ -1,0 +1,42 @@
+"""The analysis of `napari-morphology demo`, which needs no display."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from napari_morphology.core.progress import Progress
+from napari_morphology.granulometry.measure import DEFAULT_MAX_SIZE
+from napari_morphology.granulometry.pattern import pattern_spectrum
+from napari_morphology.granulometry.spectrum import Spectrum
+from napari_morphology.workflow.output import export_spectra
+from napari_morphology.workflow.pictures import Picture
+
+
+def picture_spectrum(picture: Picture, progress: Progress | None = None) -> Spectrum:
+    """The spectrum by disks, or by balls where the file has a Z axis."""
+    letters = [letter for letter in "ZYX" if letter in picture.axes]
+    sizes = picture.pixel_sizes
+    if sizes and "Z" in letters and "Z" not in sizes:
+        letters.remove("Z")
+    spectrum = pattern_spectrum(
+        picture.data,
+        "ball" if len(letters) == 3 else "disk",
+        DEFAULT_MAX_SIZE,
+        axes=[picture.axes.index(letter) for letter in letters],
+        spacing=[sizes[letter] for letter in letters] if sizes else None,
+        unit=picture.unit,
+        progress=progress,
+    )
+    return replace(spectrum, name=picture.name)
+
+
+def write_demo(spectrum: Spectrum, parent: Path) -> list[Path]:
+    """Write the table and the figure into a folder of their own, so that nothing is replaced."""
+    folder, number = parent / "morphology-demo", 1
+    while folder.exists():
+        number += 1
+        folder = parent / f"morphology-demo-{number}"
+    folder.mkdir()
+    paths = [folder / "spectrum.csv", folder / "spectrum.png"]
+    for path in paths:
+        export_spectra([spectrum], path)
+    return paths

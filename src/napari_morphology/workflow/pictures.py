@@ -1,0 +1,118 @@
+"""An image with its axes and calibration, and how to read one from a file."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+
+from napari_morphology.core.checks import require_memory
+from napari_morphology.workflow.output import PathLike
+
+_UNIT_SPELLINGS = {
+    **dict.fromkeys(["um", "µm", "μm", "\\u00b5m", "micron", "microns", "micrometer"], "µm"),
+    **dict.fromkeys(["nm", "nanometer"], "nm"),
+    **dict.fromkeys(["mm", "millimeter"], "mm"),
+    **dict.fromkeys(["cm", "centimeter"], "cm"),
+    **dict.fromkeys(["m", "meter"], "m"),
+    **dict.fromkeys(["å", "angstrom"], "Å"),
+}
+_METERS = {"Å": 1e-10, "nm": 1e-9, "µm": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1.0}
+_CENTIMETER = 3  # TIFF's ResolutionUnit.
+# Screens and printers have larger pixels than this, in µm; their tags are no calibration.
+_LARGEST_BARE_PIXEL = 20
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Pixels, one letter for each axis, and the pixel size along the axes that have one.
+
+    The letters are tifffile's: X, Y, Z, T for time, C for channels, S for RGB, others unknown.
+    """
+
+    data: Any
+    axes: str
+    name: str
+    pixel_sizes: dict[str, float]
+    unit: str | None = None
+
+
+def read_picture(path: PathLike) -> Picture:
+    """Read a TIFF with its axes and calibration, or a PNG or JPEG."""
+    path = Path(path)
+    if not path.is_file():
+        raise FileNotFoundError(f"There is no file {path}.")
+    try:
+        return _read_tiff(path) if path.suffix.lower() in (".tif", ".tiff") else _read_plain(path)
+    except Exception as error:
+        # Decoders raise all kinds of errors for a damaged file.
+        cause = str(error).partition("\n")[0] or type(error).__name__
+        raise ValueError(f"{path.name} cannot be read as an image: {cause}") from error
+
+
+def _read_plain(path: Path) -> Picture:
+    import imageio.v3 as iio
+
+    data = iio.imread(path, plugin="pillow", index=0)
+    if data.ndim == 3 and data.shape[-1] == 2:
+        data = data[..., 0]  # Gray with alpha.
+    return Picture(data, "YXS"[: data.ndim], path.stem, {})
+
+
+def _read_tiff(path: Path) -> Picture:
+    import tifffile
+
+    with tifffile.TiffFile(path) as tiff:
+        series = tiff.series[0]
+        require_memory(series.nbytes, "Loading it")
+        data, axes = series.asarray(), series.axes
+        sizes, unit = _calibration(tiff)
+    if "S" in axes and data.shape[axes.index("S")] in (3, 4):
+        data, axes = np.moveaxis(data, axes.index("S"), -1), axes.replace("S", "") + "S"
+    else:
+        axes = axes.replace("S", "C")
+    return Picture(data, axes, path.stem, {a: s for a, s in sizes.items() if a in axes}, unit)
+
+
+def _calibration(tiff: Any) -> tuple[dict[str, float], str | None]:
+    """The pixel sizes of an OME, ImageJ or plain TIFF, in the unit of X."""
+    found = _ome_sizes(tiff.ome_metadata) if tiff.is_ome else _tag_sizes(tiff)
+    known = {
+        axis: (size, _UNIT_SPELLINGS[unit.lower()])
+        for axis, (size, unit) in found.items()
+        if unit.lower() in _UNIT_SPELLINGS and 0 < size < np.inf
+    }
+    if not {"X", "Y"} <= known.keys():
+        return {}, None
+    unit = known["X"][1]
+    return {a: size * (_METERS[own] / _METERS[unit]) for a, (size, own) in known.items()}, unit
+
+
+def _ome_sizes(xml: str) -> dict[str, tuple[float, str]]:
+    pixels = ElementTree.fromstring(xml).find(".//{*}Pixels")
+    attributes = {} if pixels is None else pixels.attrib
+    return {
+        key[-1]: (float(size), attributes.get(f"{key}Unit", "µm"))
+        for key, size in attributes.items()
+        if re.fullmatch("PhysicalSize[XYZ]", key)
+    }
+
+
+def _tag_sizes(tiff: Any) -> dict[str, tuple[float, str]]:
+    tags, imagej = tiff.pages.first.tags, tiff.imagej_metadata or {}
+    sizes = {}
+    for axis in "XY":
+        pixels, length = tags.valueof(f"{axis}Resolution", (0, 0))
+        if pixels:
+            sizes[axis] = length / pixels
+    if "unit" in imagej:
+        # ImageJ leaves the spacing out when it is 1.
+        sizes["Z"] = abs(float(imagej.get("spacing", 1)))
+        return {
+            a: (s, str(imagej.get(f"{a.lower()}unit", imagej["unit"]))) for a, s in sizes.items()
+        }
+    if tags.valueof("ResolutionUnit") == _CENTIMETER:
+        return {a: (s * 1e4, "µm") for a, s in sizes.items() if s * 1e4 < _LARGEST_BARE_PIXEL}
+    return {}

@@ -1,0 +1,55 @@
+"""Fixtures that drive the plugin in a real viewer."""
+
+import napari
+import pytest
+from napari._app_model import get_app_model
+from napari.plugins import _initialize_plugins
+from qtpy.QtCore import Qt
+
+from napari_morphology.plugin.display import missing_display
+
+
+@pytest.fixture(scope="session")
+def _window(qapp):
+    """One viewer for all tests: opening and closing one takes seconds."""
+    if reason := missing_display():
+        pytest.fail(f"GUI tests cannot run, because {reason}. `make test` provides a display.")
+    _initialize_plugins()
+    viewer = napari.Viewer()
+    yield viewer
+    viewer.close()
+
+
+@pytest.fixture
+def viewer(_window, qtbot):
+    yield _window
+    for widget in list(_window.window.dock_widgets.values()):
+        _window.window.remove_dock_widget(getattr(widget, "native", widget))
+    _window.layers.clear()
+    _window.dims.ndisplay = 2
+    _window.theme = "dark"
+
+
+@pytest.fixture
+def open_widget(viewer):
+    """Open the widget of an operation or a tool by its name, as its menu entry does."""
+
+    def open_(name):
+        before = set(viewer.window.dock_widgets)
+        get_app_model().commands.execute_command(f"napari-morphology.{name}").result()
+        (dock,) = set(viewer.window.dock_widgets) - before
+        return viewer.window.dock_widgets[dock]
+
+    return open_
+
+
+@pytest.fixture
+def click_run(qtbot):
+    """Click a widget's Run button, wait for the end, and return what the widget then says."""
+
+    def click(widget):
+        qtbot.mouseClick(widget.panel.run_button.native, Qt.MouseButton.LeftButton)
+        qtbot.waitUntil(lambda: not widget.panel.busy, timeout=300_000)
+        return widget.panel.status.value
+
+    return click

@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+from napari.layers import Image, Labels, Points
+from numpy.testing import assert_allclose, assert_array_equal
+
+import napari_morphology as mm
+from napari_morphology.plugin.geometry import Geometry
+from napari_morphology.workflow.history import HISTORY_KEY
+
+TRANSFORM = {
+    "scale": (-2, 0.5),
+    "translate": (3, 4),
+    "rotate": 30,
+    "shear": [0.3],
+    "affine": [[1, 0.2, 5], [0, 2, 6], [0, 0, 1]],
+    "units": ("um", "nm"),
+    "axis_labels": ("row", "column"),
+}
+
+
+def test_every_transform_is_copied_and_none_is_shared(rng):
+    source = Image(rng.random((9, 9)), **TRANSFORM)
+    result = mm.apply(mm.opening, source, element=mm.disk(1))
+    assert_allclose(result.data_to_world((3, 7)), source.data_to_world((3, 7)))
+    assert (result.units, result.axis_labels) == (source.units, source.axis_labels)
+    assert result.affine is not source.affine
+
+
+def test_a_zoomed_geometry_covers_the_same_area():
+    source = Image(np.zeros((4, 4)), **TRANSFORM)
+    zoomed = Image(np.zeros((12, 8)), **Geometry.of(source).zoomed([3, 2]).keywords())
+    assert_allclose(zoomed.data_to_world((-0.5, -0.5)), source.data_to_world((-0.5, -0.5)))
+    assert_allclose(zoomed.data_to_world((11.5, 7.5)), source.data_to_world((3.5, 3.5)))
+
+
+def test_history(rng):
+    first = mm.apply(mm.erosion, Image(rng.random((9, 9)), name="raw"), element=mm.disk(1))
+    step = mm.apply("dilation", first, element=mm.disk(2)).metadata[HISTORY_KEY]
+    earlier = step.arguments["image"]
+    assert (step.operation, earlier.operation) == ("dilation", "erosion")
+    assert earlier.arguments["image"].name == "raw"
+
+
+def test_calibration_comes_from_the_layer():
+    layer = Image(np.pad(np.ones((9, 9)), 3), scale=(-0.5, 500), units=("um", "nm"), name="a")
+    spectrum = mm.apply(mm.pattern_spectrum, layer, element="square")
+    assert (spectrum.parameters.physical_mean, spectrum.unit, spectrum.name) == (4500, "nm", "a")
+
+
+def test_label_numbers_are_no_gray_values():
+    labels = Labels(np.array([[0, 0, 0, 0, 0], [0, 5, 0, 900, 0], [0, 0, 0, 0, 0]]))
+    assert mm.apply(mm.pattern_spectrum, labels).values.tolist() == [2]
+
+
+def test_a_pyramid_is_used_at_full_resolution(rng):
+    data = rng.random((16, 16))
+    layer = Image([data, data[::2, ::2]], multiscale=True)
+    result = mm.apply(mm.erosion, layer, element=mm.disk(1))
+    assert_array_equal(result.data, mm.erosion(data, mm.disk(1)))
+    with pytest.raises(TypeError, match="pyramid"):
+        mm.erosion(layer.data, mm.disk(1))
+
+
+def test_mistakes_are_named():
+    movie = Image(np.zeros((5, 5, 5)), units=("s", "um", "um"))
+    with pytest.raises(ValueError, match="measured in second"):
+        mm.apply(mm.pattern_spectrum, movie, element="ball")
+    with pytest.raises(ValueError, match="no operation named 'sum'"):
+        mm.apply(sum, movie)
+    with pytest.raises(TypeError, match="not Points"):
+        mm.apply(mm.erosion, Points(), element=mm.disk(1))
