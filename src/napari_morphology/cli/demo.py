@@ -1,41 +1,17 @@
-"""The `napari-morphology` command."""
+"""`napari-morphology demo`."""
 
 import argparse
-import io
-import sys
-from collections.abc import Sequence
-from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command line, and return its exit status."""
-    options = _parser().parse_args(arguments)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # A Windows code page may lack the letters of a file's name.
-        sys.stdout.reconfigure(errors="replace")
-    try:
-        return options.run(options)
-    except (ValueError, TypeError, OSError) as error:
-        print(f"napari-morphology: {error}", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        return 130
-
-
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="napari-morphology", description="Mathematical morphology for napari."
-    )
-    parser.add_argument("--version", action="version", version=version("napari-morphology"))
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+def add_command(commands: Any) -> None:
     demo = commands.add_parser("demo", help="show an image and its size spectrum")
     demo.add_argument("image", nargs="?", help="a TIFF, PNG or JPEG file (default: a sample)")
     demo.add_argument(
         "--no-gui", action="store_true", help="write the table and the figure, and open no window"
     )
     demo.set_defaults(run=_demo)
-    return parser
 
 
 def _demo(options: argparse.Namespace) -> int:
