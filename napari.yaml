@@ -148,6 +148,39 @@ contributions:
   - id: napari-morphology.find_template
     title: Find template
     python_name: napari_morphology.plugin.widgets:find_template
+  - id: napari-morphology.hit_or_miss
+    title: Hit-or-miss
+    python_name: napari_morphology.plugin.widgets:hit_or_miss
+  - id: napari-morphology.gray_hit_or_miss
+    title: Gray hit-or-miss
+    python_name: napari_morphology.plugin.widgets:gray_hit_or_miss
+  - id: napari-morphology.convex_hull
+    title: Convex hull
+    python_name: napari_morphology.plugin.widgets:convex_hull
+  - id: napari-morphology.morphological_skeleton
+    title: Morphological skeleton
+    python_name: napari_morphology.plugin.widgets:morphological_skeleton
+  - id: napari-morphology.skeleton_subsets
+    title: Skeleton subsets
+    python_name: napari_morphology.plugin.widgets:skeleton_subsets
+  - id: napari-morphology.skeleton_reconstruction
+    title: Rebuild from skeleton
+    python_name: napari_morphology.plugin.widgets:skeleton_reconstruction
+  - id: napari-morphology.skeletonize
+    title: Skeletonize
+    python_name: napari_morphology.plugin.widgets:skeletonize
+  - id: napari-morphology.prune
+    title: Prune
+    python_name: napari_morphology.plugin.widgets:prune
+  - id: napari-morphology.thinning
+    title: Thinning
+    python_name: napari_morphology.plugin.widgets:thinning
+  - id: napari-morphology.thickening
+    title: Thickening
+    python_name: napari_morphology.plugin.widgets:thickening
+  - id: napari-morphology.label_convex_hull
+    title: Convex hull of labels
+    python_name: napari_morphology.plugin.widgets:label_convex_hull
   - id: napari-morphology.label_erosion
     title: Erode labels
     python_name: napari_morphology.plugin.widgets:label_erosion
@@ -172,6 +205,9 @@ contributions:
   - id: napari-morphology.label_distance_transform
     title: Distance within labels
     python_name: napari_morphology.plugin.widgets:label_distance_transform
+  - id: napari-morphology.label_skeletonize
+    title: Skeletonize labels
+    python_name: napari_morphology.plugin.widgets:label_skeletonize
   - id: napari-morphology.pattern_spectrum
     title: Pattern spectrum
     python_name: napari_morphology.plugin.widgets:pattern_spectrum
@@ -381,6 +417,28 @@ contributions:
     display_name: 'Hit-or-miss: Template similarity'
   - command: napari-morphology.find_template
     display_name: 'Hit-or-miss: Find template'
+  - command: napari-morphology.hit_or_miss
+    display_name: 'Hit-or-miss: Hit-or-miss'
+  - command: napari-morphology.gray_hit_or_miss
+    display_name: 'Hit-or-miss: Gray hit-or-miss'
+  - command: napari-morphology.convex_hull
+    display_name: 'Shape: Convex hull'
+  - command: napari-morphology.morphological_skeleton
+    display_name: 'Shape: Morphological skeleton'
+  - command: napari-morphology.skeleton_subsets
+    display_name: 'Shape: Skeleton subsets'
+  - command: napari-morphology.skeleton_reconstruction
+    display_name: 'Shape: Rebuild from skeleton'
+  - command: napari-morphology.skeletonize
+    display_name: 'Shape: Skeletonize'
+  - command: napari-morphology.prune
+    display_name: 'Shape: Prune'
+  - command: napari-morphology.thinning
+    display_name: 'Shape: Thinning'
+  - command: napari-morphology.thickening
+    display_name: 'Shape: Thickening'
+  - command: napari-morphology.label_convex_hull
+    display_name: 'Labels: Convex hull of labels'
   - command: napari-morphology.label_erosion
     display_name: 'Labels: Erode labels'
   - command: napari-morphology.label_dilation
@@ -397,6 +455,8 @@ contributions:
     display_name: 'Labels: Fill holes in labels'
   - command: napari-morphology.label_distance_transform
     display_name: 'Labels: Distance within labels'
+  - command: napari-morphology.label_skeletonize
+    display_name: 'Labels: Skeletonize labels'
   - command: napari-morphology.pattern_spectrum
     display_name: 'Granulometry: Pattern spectrum'
   - command: napari-morphology.vector_median
@@ -474,6 +534,8 @@ contributions:
     label: 'Morphology: Segmentation'
   - id: morphology_hit_or_miss
     label: 'Morphology: Hit-or-miss'
+  - id: morphology_shape
+    label: 'Morphology: Shape'
   - id: morphology_labels
     label: 'Morphology: Labels'
   - id: morphology_granulometry
@@ -533,6 +595,7 @@ contributions:
     napari/layers/segment:
     - submenu: morphology_segmentation
     - submenu: morphology_hit_or_miss
+    - submenu: morphology_shape
     - submenu: morphology_labels
     morphology_segmentation:
     - command: napari-morphology.regional_maxima
@@ -549,7 +612,19 @@ contributions:
     - command: napari-morphology.similarity_hit_or_miss
     - command: napari-morphology.template_similarity
     - command: napari-morphology.find_template
+    - command: napari-morphology.hit_or_miss
+    - command: napari-morphology.gray_hit_or_miss
+    morphology_shape:
+    - command: napari-morphology.convex_hull
+    - command: napari-morphology.morphological_skeleton
+    - command: napari-morphology.skeleton_subsets
+    - command: napari-morphology.skeleton_reconstruction
+    - command: napari-morphology.skeletonize
+    - command: napari-morphology.prune
+    - command: napari-morphology.thinning
+    - command: napari-morphology.thickening
     morphology_labels:
+    - command: napari-morphology.label_convex_hull
     - command: napari-morphology.label_erosion
     - command: napari-morphology.label_dilation
     - command: napari-morphology.label_opening
@@ -558,6 +633,7 @@ contributions:
     - command: napari-morphology.label_clear_border
     - command: napari-morphology.label_fill_holes
     - command: napari-morphology.label_distance_transform
+    - command: napari-morphology.label_skeletonize
     napari/layers/measure:
     - submenu: morphology_granulometry
     morphology_granulometry:

@@ -56,9 +56,13 @@ from .operators.geodesic import geodesic_dilation as geodesic_dilation
 from .operators.geodesic import geodesic_erosion as geodesic_erosion
 from .operators.geodesic import opening_by_reconstruction as opening_by_reconstruction
 from .operators.geodesic import reconstruction as reconstruction
+from .operators.hit_or_miss import gray_hit_or_miss as gray_hit_or_miss
+from .operators.hit_or_miss import hit_or_miss as hit_or_miss
 from .operators.holes import clear_border as clear_border
 from .operators.holes import fill_from_points as fill_from_points
 from .operators.holes import fill_holes as fill_holes
+from .operators.hull import convex_hull as convex_hull
+from .operators.hull import label_convex_hull as label_convex_hull
 from .operators.labels import label_clear_border as label_clear_border
 from .operators.labels import label_closing as label_closing
 from .operators.labels import label_dilation as label_dilation
@@ -66,6 +70,9 @@ from .operators.labels import label_erosion as label_erosion
 from .operators.labels import label_fill_holes as label_fill_holes
 from .operators.labels import label_opening as label_opening
 from .operators.labels import label_size_filter as label_size_filter
+from .operators.lantuejoul import morphological_skeleton as morphological_skeleton
+from .operators.lantuejoul import skeleton_reconstruction as skeleton_reconstruction
+from .operators.lantuejoul import skeleton_subsets as skeleton_subsets
 from .operators.residues import black_tophat as black_tophat
 from .operators.residues import boundary as boundary
 from .operators.residues import morphological_gradient as morphological_gradient
@@ -77,6 +84,11 @@ from .operators.segmentation import label as label
 from .operators.segmentation import label_distance_transform as label_distance_transform
 from .operators.segmentation import split_objects as split_objects
 from .operators.segmentation import watershed as watershed
+from .operators.skeleton import label_skeletonize as label_skeletonize
+from .operators.skeleton import prune as prune
+from .operators.skeleton import skeletonize as skeletonize
+from .operators.thinning import thickening as thickening
+from .operators.thinning import thinning as thinning
 from .operators.toggle import conditional_dilation as conditional_dilation
 from .operators.toggle import conditional_erosion as conditional_erosion
 from .operators.toggle import conditional_toggle as conditional_toggle

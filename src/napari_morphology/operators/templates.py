@@ -1,0 +1,185 @@
+"""Hit-or-miss templates: arrays of 1 (object), −1 (background) and 0 (either)."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from napari_morphology.core.arrays import as_array
+from napari_morphology.core.checks import one_of, require_memory
+from napari_morphology.core.element import Element, ElementLike, as_element, erode
+from napari_morphology.core.progress import steps
+from napari_morphology.core.space import MAX_NDIM
+
+Turns = Literal[1, 4, 8]
+TemplateLike = str | Element | ArrayLike
+
+# The eight neighbors in a 3×3 plane, clockwise.
+_RING = ((0, 0, 0, 1, 2, 2, 2, 1), (0, 1, 2, 2, 2, 1, 0, 0))
+
+
+@dataclass(frozen=True)
+class Preset:
+    """2D templates, with rows top to bottom and "x" for either; each is used in so many turns."""
+
+    drawings: tuple[str, ...]
+    turns: Turns
+
+    @property
+    def templates(self) -> list[NDArray]:
+        return [
+            np.array([["0x1".index(cell) - 1 for cell in row] for row in drawing.split("/")], "i1")
+            for drawing in self.drawings
+        ]
+
+
+PRESETS = {
+    "corners": Preset(("x0x/011/x1x",), 4),
+    "end points": Preset(("000/110/000",), 8),
+    "junctions": Preset(("x1x/x11/x1x", "x1x/x11/1xx"), 8),
+    "isolated pixels": Preset(("000/010/000",), 1),
+    "thinning": Preset(("000/x1x/111",), 8),
+    "thickening": Preset(("111/x0x/000",), 8),
+}
+
+
+@dataclass(frozen=True)
+class TemplateSetting:
+    """Marks a template parameter, which gets the grid. It starts with the first of the presets."""
+
+    presets: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Pair:
+    """The elements that must fit the objects and the background. One of them may be missing."""
+
+    hit: Element | None
+    miss: Element | None
+
+    @property
+    def elements(self) -> list[Element]:
+        return [element for element in (self.hit, self.miss) if element is not None]
+
+
+def as_pairs(
+    hit: TemplateLike,
+    miss: ElementLike | None,
+    turns: int,
+    presets: Sequence[str],
+    name: str = "hit",
+) -> list[Pair]:
+    """Every turn of a preset, of a template, or of the two elements `hit` and `miss`."""
+    if isinstance(hit, str):
+        one_of(name, hit, presets)
+        if miss is not None:
+            raise ValueError(f"miss must be left out when {name} names a preset.")
+        preset = PRESETS[hit]
+        return [p for cells in preset.templates for p in _turned(_split(cells, name), preset.turns)]
+    if miss is None:
+        return _turned(Pair(hit, None) if isinstance(hit, Element) else _split(hit, name), turns)
+    pair = Pair(_side(hit, name), _side(miss, "miss"))
+    if not pair.elements:
+        raise ValueError(f"{name} and miss are both empty; one of them needs a nonzero pixel.")
+    if pair.hit is not None and pair.miss is not None:
+        if pair.hit.ndim != pair.miss.ndim:
+            raise ValueError(f"{name} is {pair.hit.ndim}D and miss is {pair.miss.ndim}D.")
+        first, second = (_centered(element, reach_of([pair]))[0] for element in pair.elements)
+        if (first & second).any():
+            raise ValueError(f"{name} and miss overlap, so nothing could match. Keep them apart.")
+    return _turned(pair, turns)
+
+
+def _side(element: ElementLike, name: str) -> Element | None:
+    if isinstance(element, Element):
+        return element
+    array = as_array(element, name)
+    if (array < 0).any():
+        raise ValueError(f"{name} has negative cells; a template with −1 goes in hit alone.")
+    return as_element(array) if array.any() else None
+
+
+def _split(template: ArrayLike, name: str) -> Pair:
+    cells = as_array(template, name)
+    if cells.ndim > MAX_NDIM or not np.isin(cells, (-1, 0, 1)).all() or not cells.any():
+        raise ValueError(
+            f"{name} must be a template of 1 to {MAX_NDIM} axes that holds 1 (object), "
+            "−1 (background) and 0 (either), and not only 0."
+        )
+    return Pair(*(Element(side) if side.any() else None for side in (cells > 0, cells < 0)))
+
+
+def reach_of(pairs: Sequence[Pair]) -> list[int]:
+    """How far any of the pairs looks, along each axis."""
+    reaches = [element.reach for pair in pairs for element in pair.elements]
+    return [max(far) for far in zip(*reaches, strict=True)]
+
+
+def _centered(element: Element, reach: Sequence[int]) -> tuple[NDArray, NDArray]:
+    """The mask and the heights, padded so that the origin is in the middle."""
+    require_memory(20 * np.prod(2.0 * np.array(reach) + 1), "The template", "Use a smaller one.")
+    sides = zip(reach, element.origin, element.shape, strict=True)
+    margins = [(far - origin, far - (length - 1 - origin)) for far, origin, length in sides]
+    heights = np.zeros(element.shape) if element.heights is None else element.heights
+    return np.pad(element.mask, margins), np.pad(heights, margins)
+
+
+def _turned(pair: Pair, turns: int) -> list[Pair]:
+    """The distinct clockwise turns in the plane of the last two axes."""
+    if turns == 1:
+        return [pair]
+    reach = reach_of([pair])
+    if len(reach) == 1:
+        raise ValueError("turns must be 1 for a 1D template.")
+    if turns == 8 and max(reach[-2:]) > 1:
+        raise ValueError("turns=8 needs a template of 3×3 pixels; use 4 or 1 for a larger one.")
+    reach[-2:] = [max(*reach[-2:], 1)] * 2
+
+    def turn(element: Element | None, times: int) -> Element | None:
+        if element is None:
+            return None
+        mask, heights = _centered(element, reach)
+        if turns == 4:
+            return Element(np.rot90(mask, times, (-1, -2)), np.rot90(heights, times, (-1, -2)))
+        for cells in mask, heights:
+            cells[..., *_RING] = np.roll(cells[..., *_RING], times, axis=-1)
+        return Element(mask, heights)
+
+    return list(dict.fromkeys(Pair(turn(pair.hit, n), turn(pair.miss, n)) for n in range(turns)))
+
+
+def corner_pairs(ndim: int) -> list[Pair]:
+    """The "corners" in any dimension: object on one side of each axis, background opposite."""
+    pairs = []
+    for signs in itertools.product((-1, 1), repeat=ndim):
+        cells = np.zeros((3,) * ndim, np.int8)
+        cells[(1,) * ndim] = 1
+        cells[tuple(1 + np.diag(signs))], cells[tuple(1 - np.diag(signs))] = 1, -1
+        pairs.append(_split(cells, "hit"))
+    return pairs
+
+
+def erode_within(frame: NDArray, element: Element) -> NDArray:
+    """The erosion of a uint8 mask, with background outside it."""
+    out = erode(frame, element)
+    for axis, (origin, length) in enumerate(zip(element.origin, frame.shape, strict=True)):
+        others = tuple(other for other in range(frame.ndim) if other != axis)
+        used = np.flatnonzero(element.mask.any(axis=others)) - origin
+        rows = np.moveaxis(out, axis, 0)
+        rows[: max(-used[0], 0)] = 0
+        rows[max(length - used[-1], 0) :] = 0
+    return out
+
+
+def match_any(frame: NDArray, pairs: Sequence[Pair]) -> NDArray:
+    """Where a uint8 mask matches one of the flat pairs, with background outside it."""
+    background, found = frame ^ 1, np.zeros_like(frame)
+    for pair in steps(pairs):
+        fits = np.ones_like(frame) if pair.hit is None else erode_within(frame, pair.hit)
+        if pair.miss is not None:
+            fits &= erode(background, pair.miss)
+        found |= fits
+    return found
