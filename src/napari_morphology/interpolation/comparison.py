@@ -1,0 +1,181 @@
+"""Ledda's test of interpolators (§6.4.5): reduce an image, enlarge it again, and compare."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, get_args
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from napari_morphology.color.measures import psnr
+from napari_morphology.core.arrays import as_array, is_mask, native_dtype
+from napari_morphology.core.checks import one_of, require_memory, whole_number
+from napari_morphology.core.progress import Progress, steps, tracking
+from napari_morphology.core.space import Axes, resolve_space
+from napari_morphology.interpolation.grid import rounded
+from napari_morphology.interpolation.labels import LabelMethod, upscale_labels
+from napari_morphology.interpolation.methods import Method, upscale
+from napari_morphology.interpolation.regions import foreground_of
+
+__all__ = ["Comparison", "compare_interpolators"]
+
+_ALL = get_args(Method)[1:]
+# What can be compared on each kind of image, and what is unless the caller chooses.
+METHODS = {
+    "mask": _ALL,
+    "gray": tuple(method for method in _ALL if method not in ("mmintone", "mmint", "smooth")),
+    "labels": get_args(LabelMethod),
+}
+USUAL_METHODS = {
+    "mask": ("mmintone", "mmint", "smooth", "nearest", "bicubic"),
+    "gray": ("mmintg", "nearest", "bilinear", "bicubic", "lanczos"),
+    "labels": METHODS["labels"],
+}
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """What `compare_interpolators` found.
+
+    Attributes
+    ----------
+    original : array
+        The image, cut at its far ends to a whole number of blocks.
+    reduced : array
+        What the methods were given.
+    results : dict
+        Each method's enlargement, with the shape of `original`.
+    scores : pandas.DataFrame
+        A row for each method: `psnr` in dB, `overlap` for masks and labels, and `seconds`.
+    """
+
+    original: NDArray
+    reduced: NDArray
+    results: dict[str, NDArray]
+    scores: pd.DataFrame
+
+
+def compare_interpolators(
+    image: ArrayLike,
+    factor: int = 4,
+    methods: Sequence[str] | None = None,
+    *,
+    kind: Literal["auto", "mask", "gray", "labels"] = "auto",
+    axes: Axes = None,
+    channel_axis: int | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Reduce an image, enlarge it again by several methods, and score each against the original.
+
+    A gray image is reduced to the mean of each block, and a mask or labels to its most frequent
+    value. Gray images are scored by `psnr` (Ledda eq. 6.67). For masks and labels, its error is 1
+    at each wrong pixel, and the overlap is the intersection over union, averaged over the labels.
+
+    Parameters
+    ----------
+    image : array
+        A mask, a gray or color image, or labels.
+    factor : int
+        The side of a block, at least 2.
+    methods : list of str, optional
+        Methods of `upscale`, or of `upscale_labels` for labels. By default, the usual ones.
+    kind : str
+        "auto" tells masks from gray images. Labels must be named as such.
+    axes : tuple of int, optional
+        The axes to reduce, by default the last two.
+    channel_axis : int, optional
+        The axis of a color image's channels.
+    progress : callable, optional
+        Called with (done, total); it may raise to cancel.
+
+    Returns
+    -------
+    Comparison
+    """
+    array = as_array(image)
+    factor = whole_number("factor", factor, 2)
+    one_of("kind", kind, ("auto", *METHODS))
+    if kind == "auto":
+        kind = "mask" if is_mask(array) else "gray"
+    chosen = USUAL_METHODS[kind] if methods is None else methods
+    chosen = [chosen] if isinstance(chosen, str) else list(chosen)
+    if not chosen:
+        raise ValueError("methods must name at least one method.")
+    for method in chosen:
+        one_of("methods", method, METHODS[kind])
+    space = resolve_space(
+        array.shape, 2 if axes is None else None, axes=axes, channel_axis=channel_axis
+    )
+    if array.size == 0 or factor > min(space.frame_shape(array.shape)):
+        raise ValueError(f"factor {factor} is larger than the image, of shape {array.shape}.")
+    require_memory(array.nbytes * (len(chosen) + 1) + 32 * array.size, "This comparison")
+    cut = (
+        size - size % factor if axis in space.axes else size
+        for axis, size in enumerate(array.shape)
+    )
+    original = array[tuple(map(slice, cut))].astype(native_dtype(array.dtype))
+    reduced = reduce_blocks(original, factor, space.axes, mean=kind == "gray")
+    options: dict[str, Any] = {"axes": space.axes, "channel_axis": channel_axis}
+    results, rows = {}, {}
+    with tracking(progress):
+        for method in steps(chosen):
+            start = time.perf_counter()
+            if kind == "labels":
+                result = upscale_labels(reduced, factor, method, **options)  # type: ignore[arg-type]
+            else:
+                result = upscale(reduced, factor, method, treat_as=kind, **options)  # type: ignore[arg-type]
+            seconds = time.perf_counter() - start
+            results[method] = result
+            rows[method] = {**_score(original, result, kind == "gray"), "seconds": seconds}
+    scores = pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
+    return Comparison(original, reduced, results, scores)
+
+
+def reduce_blocks(array: NDArray, factor: int, axes: Sequence[int], mean: bool) -> NDArray:
+    """The mean or the most frequent value of each block, of which there is a whole number."""
+    windows = np.lib.stride_tricks.sliding_window_view(array, (factor,) * len(axes), tuple(axes))  # type: ignore[call-overload]
+    blocks = windows[
+        tuple(slice(None, None, factor if axis in axes else 1) for axis in range(array.ndim))
+    ]
+    blocks = blocks.reshape(*blocks.shape[: array.ndim], -1)
+    if mean:
+        known = np.isfinite(blocks)
+        count = known.sum(axis=-1, keepdims=True)
+        means = (np.where(known, blocks, 0) / np.maximum(count, 1)).sum(axis=-1)
+        result = (
+            means.astype(np.float32) if array.dtype.kind == "b" else rounded(means, array.dtype)
+        )
+        return np.where(count[..., 0] > 0, result, blocks[..., 0])
+    # A tie goes to the value that comes first in its block, so that no label is favored.
+    order = np.argsort(blocks, axis=-1, kind="stable")
+    ordered = np.take_along_axis(blocks, order, axis=-1)
+    starts = np.ones(blocks.shape, bool)
+    starts[..., 1:] = ordered[..., 1:] != ordered[..., :-1]
+    runs = np.zeros(blocks.shape, np.intp)
+    runs[starts] = np.diff(np.flatnonzero(starts), append=starts.size)
+    best = np.argmax(runs * blocks.shape[-1] - order, axis=-1, keepdims=True)
+    return np.take_along_axis(ordered, best, axis=-1)[..., 0]
+
+
+def _score(original: NDArray, result: NDArray, gray: bool) -> dict[str, float]:
+    if gray:
+        known = np.isfinite(original) & np.isfinite(result)
+        return {"psnr": psnr(original[known], result[known])}
+    wrong = (original != result)[original == original]
+    return {"psnr": psnr(np.zeros_like(wrong), wrong), "overlap": mean_overlap(original, result)}
+
+
+def mean_overlap(original: NDArray, result: NDArray) -> float:
+    """The intersection over union, averaged over the original's labels; NaN if it has none."""
+    ids, truth = np.unique(original[foreground_of(original)], return_counts=True)
+    if len(ids) == 0:
+        return math.nan
+
+    def areas(values: NDArray) -> NDArray:
+        return np.bincount(ids.searchsorted(values[np.isin(values, ids)]), minlength=len(ids))
+
+    shared = areas(original[original == result])
+    return float(np.mean(shared / (truth + areas(result) - shared)))
