@@ -232,6 +232,60 @@ contributions:
   - id: napari-morphology.adjust_gamma
     title: Gamma
     python_name: napari_morphology.plugin.widgets:adjust_gamma
+  - id: napari-morphology.upscale_nearest
+    title: Nearest neighbor
+    python_name: napari_morphology.plugin.widgets:upscale_nearest
+  - id: napari-morphology.upscale_bilinear
+    title: Bilinear
+    python_name: napari_morphology.plugin.widgets:upscale_bilinear
+  - id: napari-morphology.upscale_bicubic
+    title: Bicubic
+    python_name: napari_morphology.plugin.widgets:upscale_bicubic
+  - id: napari-morphology.upscale_bspline
+    title: B-spline
+    python_name: napari_morphology.plugin.widgets:upscale_bspline
+  - id: napari-morphology.upscale_sinc
+    title: Truncated sinc
+    python_name: napari_morphology.plugin.widgets:upscale_sinc
+  - id: napari-morphology.upscale_lanczos
+    title: Lanczos
+    python_name: napari_morphology.plugin.widgets:upscale_lanczos
+  - id: napari-morphology.upscale_blackman_harris
+    title: Blackman-Harris
+    python_name: napari_morphology.plugin.widgets:upscale_blackman_harris
+  - id: napari-morphology.upscale_isophote
+    title: Isophote smoothing
+    python_name: napari_morphology.plugin.widgets:upscale_isophote
+  - id: napari-morphology.upscale_nedi
+    title: NEDI
+    python_name: napari_morphology.plugin.widgets:upscale_nedi
+  - id: napari-morphology.upscale_scale2x
+    title: Scale2x
+    python_name: napari_morphology.plugin.widgets:upscale_scale2x
+  - id: napari-morphology.upscale_labels
+    title: Labels
+    python_name: napari_morphology.plugin.widgets:upscale_labels
+  - id: napari-morphology.make_labels_isotropic
+    title: Isotropic labels
+    python_name: napari_morphology.plugin.widgets:make_labels_isotropic
+  - id: napari-morphology.upscale_smooth
+    title: Smooth
+    python_name: napari_morphology.plugin.widgets:upscale_smooth
+  - id: napari-morphology.upscale
+    title: Any method
+    python_name: napari_morphology.plugin.widgets:upscale
+  - id: napari-morphology.make_isotropic
+    title: Isotropic image
+    python_name: napari_morphology.plugin.widgets:make_isotropic
+  - id: napari-morphology.mmintone
+    title: mmINTone
+    python_name: napari_morphology.plugin.widgets:mmintone
+  - id: napari-morphology.mmint
+    title: mmINT
+    python_name: napari_morphology.plugin.widgets:mmint
+  - id: napari-morphology.mmintg
+    title: mmINTg
+    python_name: napari_morphology.plugin.widgets:mmintg
   - id: napari-morphology.kuwahara_filter
     title: Kuwahara filter
     python_name: napari_morphology.plugin.widgets:kuwahara_filter
@@ -473,6 +527,42 @@ contributions:
     display_name: 'Color: Convert color space'
   - command: napari-morphology.adjust_gamma
     display_name: 'Color: Gamma'
+  - command: napari-morphology.upscale_nearest
+    display_name: 'Enlarge: Nearest neighbor'
+  - command: napari-morphology.upscale_bilinear
+    display_name: 'Enlarge: Bilinear'
+  - command: napari-morphology.upscale_bicubic
+    display_name: 'Enlarge: Bicubic'
+  - command: napari-morphology.upscale_bspline
+    display_name: 'Enlarge: B-spline'
+  - command: napari-morphology.upscale_sinc
+    display_name: 'Enlarge: Truncated sinc'
+  - command: napari-morphology.upscale_lanczos
+    display_name: 'Enlarge: Lanczos'
+  - command: napari-morphology.upscale_blackman_harris
+    display_name: 'Enlarge: Blackman-Harris'
+  - command: napari-morphology.upscale_isophote
+    display_name: 'Enlarge: Isophote smoothing'
+  - command: napari-morphology.upscale_nedi
+    display_name: 'Enlarge: NEDI'
+  - command: napari-morphology.upscale_scale2x
+    display_name: 'Enlarge: Scale2x'
+  - command: napari-morphology.upscale_labels
+    display_name: 'Enlarge: Labels'
+  - command: napari-morphology.make_labels_isotropic
+    display_name: 'Enlarge: Isotropic labels'
+  - command: napari-morphology.upscale_smooth
+    display_name: 'Enlarge: Smooth'
+  - command: napari-morphology.upscale
+    display_name: 'Enlarge: Any method'
+  - command: napari-morphology.make_isotropic
+    display_name: 'Enlarge: Isotropic image'
+  - command: napari-morphology.mmintone
+    display_name: 'Enlarge: mmINTone'
+  - command: napari-morphology.mmint
+    display_name: 'Enlarge: mmINT'
+  - command: napari-morphology.mmintg
+    display_name: 'Enlarge: mmINTg'
   - command: napari-morphology.kuwahara_filter
     display_name: 'Prepare: Kuwahara filter'
   - command: napari-morphology.wiener_filter
@@ -542,6 +632,8 @@ contributions:
     label: 'Morphology: Granulometry'
   - id: morphology_color
     label: 'Morphology: Color'
+  - id: morphology_interpolation
+    label: 'Morphology: Enlarge'
   - id: morphology_preprocessing
     label: 'Morphology: Prepare'
   menus:
@@ -646,6 +738,27 @@ contributions:
     - command: napari-morphology.quantize
     - command: napari-morphology.convert_color
     - command: napari-morphology.adjust_gamma
+    napari/layers/transform:
+    - submenu: morphology_interpolation
+    morphology_interpolation:
+    - command: napari-morphology.upscale_nearest
+    - command: napari-morphology.upscale_bilinear
+    - command: napari-morphology.upscale_bicubic
+    - command: napari-morphology.upscale_bspline
+    - command: napari-morphology.upscale_sinc
+    - command: napari-morphology.upscale_lanczos
+    - command: napari-morphology.upscale_blackman_harris
+    - command: napari-morphology.upscale_isophote
+    - command: napari-morphology.upscale_nedi
+    - command: napari-morphology.upscale_scale2x
+    - command: napari-morphology.upscale_labels
+    - command: napari-morphology.make_labels_isotropic
+    - command: napari-morphology.upscale_smooth
+    - command: napari-morphology.upscale
+    - command: napari-morphology.make_isotropic
+    - command: napari-morphology.mmintone
+    - command: napari-morphology.mmint
+    - command: napari-morphology.mmintg
     morphology_preprocessing:
     - command: napari-morphology.kuwahara_filter
     - command: napari-morphology.wiener_filter
