@@ -7,16 +7,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from napari_morphology.core.checks import require_memory
-from napari_morphology.core.grid import Grid, index_dtype, neighbor_steps
+from napari_morphology.core.grid import Grid, index_dtype
 from napari_morphology.core.keys import from_keys, lowest_key, to_keys
-from napari_morphology.core.progress import report
+from napari_morphology.core.progress import portion, report, steps
 from napari_morphology.core.threads import in_bands
 from napari_morphology.kernels import max_tree as kernels
+from napari_morphology.kernels.sorting import rank_sorted, sort_by_digit
 
 # Pixels between two looks at Cancel.
 _SLICE = 1 << 21
 # Keys that span fewer values than this serve as levels without being sorted.
 _DIRECT_LEVELS = 1 << 16
+_DIGIT_BITS = 11
 
 
 class MaxTree:
@@ -38,8 +40,9 @@ class MaxTree:
         dtype = index_dtype(self._grid.size)
         # The nodes' arrays have room for one node for each pixel, but few of them get touched.
         require_memory(4 * self._grid.size * dtype.itemsize, "The max-tree")
-        levels, self._keys = _levels(to_keys(frame, dark), frame.dtype)
-        self._state = self._grid.pad(levels, kernels.MET, dtype)
+        with portion(0, 0.2):
+            levels, self._keys = _levels(to_keys(frame, dark), frame.dtype)
+        self._state = self._grid.pad(levels, kernels.MARGIN, dtype)
         del levels
         self.parent, self._level, self.area, self.order = self._flood(connectivity)
         if frame.dtype.kind == "f":
@@ -59,16 +62,16 @@ class MaxTree:
         first = self._grid.start
         resume = np.array([first, state[first], 0, 1, 0], np.intp)
         nodes[:, 0] = 0, state[first], 0, 0
-        state[first] = kernels.MET
-        offsets = self._grid.offsets(neighbor_steps(self._frame.ndim, connectivity))
-        # The stacks give back the last neighbor first, and along the row is kindest to the cache.
-        offsets = offsets[np.argsort(-np.abs(offsets), kind="stable")]
+        unmet = np.append(np.packbits(state >= 0, bitorder="little"), np.uint8(0))
+        unmet[first // 8] ^= 1 << first % 8
+        around, wanted = _rows_around(self._frame.ndim, connectivity)
+        offsets = self._grid.offsets(around)
         done = 0
         while not kernels.flood(
-            state, offsets, queue, heads, bits, tiers, path, nodes, resume, _SLICE
+            state, unmet, offsets, wanted, queue, heads, bits, tiers, path, nodes, resume, _SLICE
         ):
             done += _SLICE
-            report(done / size)
+            report(0.2 + 0.8 * done / size)
         return nodes[:, : resume[kernels.OPENED]]
 
     @cached_property
@@ -106,29 +109,41 @@ class MaxTree:
         return out
 
 
+def _rows_around(ndim: int, connectivity: int) -> tuple[NDArray, int]:
+    """The steps to the rows of three pixels that hold neighbors, and a bit for each neighbor."""
+    rows = (np.indices((3,) * ndim).reshape(ndim, -1).T - 1).reshape(-1, 3, ndim)
+    rows = rows[np.count_nonzero(rows[:, 1], axis=1) <= connectivity]
+    # The stacks give back the last neighbor first, and the pixel's own row is in the cache.
+    away = np.abs(rows[:, 1]) @ (2 ** np.arange(ndim)[::-1])
+    around = rows[np.argsort(-away, kind="stable")].reshape(-1, ndim)
+    changed = np.count_nonzero(around, axis=1)
+    return around, sum(1 << k for k, count in enumerate(changed) if 0 < count <= connectivity)
+
+
 def _levels(keys: NDArray, dtype: np.dtype) -> tuple[NDArray, NDArray]:
     """Small whole numbers in the order of the keys, and the key of each. NaN joins the lowest."""
     if keys.itemsize <= 2:
         return keys, np.arange(int(keys.max()) + 1, dtype=keys.dtype)
     lowest = lowest_key(keys, dtype)
-    keys = np.maximum(keys, lowest)
-    span = int(keys.max() - lowest) + 1
+    above = np.maximum(keys, lowest)
+    above -= lowest
+    span = int(above.max()) + 1
     if span <= _DIRECT_LEVELS:
-        return keys - lowest, lowest + np.arange(span, dtype=keys.dtype)
-    require_memory(32 * keys.size, "Sorting the gray values")
-    if keys.itemsize == 4 and keys.size <= 2**32:
-        # Sorting keys with their positions attached is several times faster than `argsort`.
-        packed = keys.ravel().astype(np.uint64) << 32
-        packed |= np.arange(keys.size, dtype=np.uint32)
-        packed.sort()
-        ascending = (packed >> 32).astype(np.uint32)
-        order = np.bitwise_and(packed, 2**32 - 1, out=packed).view(np.int64)
-    else:
-        order = np.argsort(keys, axis=None)
-        ascending = keys.ravel()[order]
-    report()
-    new = np.append(False, ascending[1:] != ascending[:-1])
-    levels = np.empty(keys.size, index_dtype(keys.size))
-    levels[order] = new.cumsum(dtype=levels.dtype)
-    new[0] = True
-    return levels.reshape(keys.shape), ascending[new]
+        return above, lowest + np.arange(span, dtype=keys.dtype)
+    ranks, distinct = _ranks(above.reshape(-1))
+    return ranks.reshape(keys.shape), lowest + distinct
+
+
+def _ranks(keys: NDArray) -> tuple[NDArray, NDArray]:
+    """Each key's index among the distinct keys, and those. The keys are overwritten."""
+    require_memory(keys.size * (keys.itemsize + 8), "Sorting the gray values")
+    positions = np.arange(keys.size, dtype=index_dtype(keys.size))
+    spare_keys, spare = np.empty_like(keys), np.empty_like(positions)
+    used = int(np.bitwise_or.reduce(keys))
+    first_bit = (used & -used).bit_length() - 1
+    for shift in steps(range(first_bit, used.bit_length(), _DIGIT_BITS)):
+        starts = np.zeros(1 << _DIGIT_BITS, np.intp)
+        sort_by_digit(keys, positions, spare_keys, spare, np.uint64(shift), starts)
+        keys, positions, spare_keys, spare = spare_keys, spare, keys, positions
+    count = rank_sorted(keys, positions, spare)
+    return spare, keys[:count]

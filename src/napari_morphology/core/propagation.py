@@ -48,14 +48,14 @@ def reconstruct_keys(marker: NDArray, mask: NDArray, connectivity: int) -> NDArr
     offsets = grid.offsets(neighbor_steps(mask.ndim, connectivity))
     behind = np.append(offsets[offsets < -1], 0)
     rows, width = grid.rows(), mask.shape[-1]
-    passes = (rows, behind, 1), (rows[::-1].copy(), -behind, -1)
+    passes = (rows, behind), (rows[::-1].copy(), -behind)
     rows_at_once = max(1, 16 * _SLICE // width)
     spare = np.zeros_like(values)
     for turn in range(_MOST_SCAN_PAIRS):
         with portion(0.5 * turn / _MOST_SCAN_PAIRS, 0.5 * (turn + 1) / _MOST_SCAN_PAIRS):
-            for order, sources, step in passes:
+            for order, sources in passes:
                 for first in range(0, len(rows), rows_at_once):
-                    scan(values, limit, order[first : first + rows_at_once], width, sources, step)
+                    scan(values, limit, order[first : first + rows_at_once], width, sources)
                     report()
             rising = _dilate_once(grid, values, limit, spare, offsets)
         values, spare = spare, values

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from napari_morphology.kernels.compiler import kernel
 
 
-@kernel
+@kernel(_nrt=False)
 def find_runs(mask: NDArray, first_run: NDArray, edges: NDArray, start: int, stop: int) -> None:
     """Append the rows' runs to `edges` as (begin, end), and note where each row's runs end."""
     width = mask.shape[1]
@@ -30,7 +30,7 @@ def _root(parent: NDArray, run: int) -> int:
     return run
 
 
-@kernel
+@kernel(_nrt=False)
 def join_runs(
     first_run: NDArray,
     edges: NDArray,
@@ -57,7 +57,7 @@ def join_runs(
                 other += end > other_end
 
 
-@kernel
+@kernel(_nrt=False)
 def paint_runs(first_run: NDArray, edges: NDArray, parent: NDArray, out: NDArray) -> int:
     """Number the components in the order of their first pixels, and return how many there are."""
     count = 0

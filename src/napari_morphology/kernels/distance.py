@@ -37,7 +37,7 @@ def _envelope(
     return count
 
 
-@kernel
+@kernel(_nrt=False)
 def _transform_line(
     line: NDArray, tags: NDArray, weight: float, limit: float, spread: bool, hull: NDArray
 ) -> None:
@@ -77,7 +77,7 @@ def _transform_line(
                 tags[_at(x)] = tags[_at(length + k)]
 
 
-@kernel
+@kernel(_nrt=False)
 def transform_axis(
     squared: NDArray,
     regions: NDArray,
@@ -116,7 +116,7 @@ def transform_axis(
                     nearest[plane, y, _at(left + j)] = tags[j, y]
 
 
-@kernel
+@kernel(_nrt=False)
 def transform_rows(
     squared: NDArray,
     regions: NDArray,

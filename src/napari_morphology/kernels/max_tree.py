@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 
 from napari_morphology.kernels.compiler import kernel
 
-# In `state`, a pixel holds its level until it is met, then this, and at last `MET - 1 - node`.
-MET = -1
+# In `state`, a pixel holds its level, and later `MARGIN - 1 - node`.
+MARGIN = -1
 # The places in `resume`, which carries the flood from one call to the next.
 PIXEL, LEVEL, DEPTH, OPENED, CLOSED = range(5)
 
@@ -15,7 +15,7 @@ _at = np.uintp
 _ONE = np.uint64(1)
 
 
-@kernel
+@kernel(_nrt=False)
 def count_levels(state: NDArray, counts: NDArray) -> None:
     """Add each pixel to its level's count. Those in the margin go to the last entry."""
     for level in state:
@@ -51,10 +51,12 @@ def _drop_highest(bits: NDArray, tiers: NDArray, level: int) -> int:
     return -1
 
 
-@kernel
+@kernel(_nrt=False)
 def flood(
     state: NDArray,
+    unmet: NDArray,
     offsets: NDArray,
+    wanted: int,
     queue: NDArray,
     heads: NDArray,
     bits: NDArray,
@@ -66,9 +68,11 @@ def flood(
 ) -> bool:
     """Flood up to `budget` pixels, always climbing first, and return whether all are done.
 
-    Each level has a stack in `queue`, with its (bottom, top) in `heads`; `bits` says which are in
-    use. `path` holds the nodes from the lowest open one to the current one. The rows of `nodes`
-    are parent, level, area, and the nodes in the order in which they close.
+    `unmet` has a bit for each pixel, and `wanted` one for each of the `offsets` that is a neighbor;
+    they come in threes along a row. Each level has a stack in `queue`, with its (bottom, top) in
+    `heads`; `bits` says which are in use. `path` holds the nodes from the lowest open one to the
+    current one. The rows of `nodes` are parent, level, area, and the nodes in the order in which
+    they close.
     """
     pixel, level, depth = resume[PIXEL], resume[LEVEL], resume[DEPTH]
     opened, closed = resume[OPENED], resume[CLOSED]
@@ -77,14 +81,19 @@ def flood(
     while budget > 0:
         # Gathering the new neighbors first spares a mispredicted branch for each of the others.
         fresh = 0
-        for k in range(len(offsets)):
-            fresh |= np.intp(state[_at(pixel + offsets[k])] >= 0) << k
+        k = 0
+        while wanted >> k:
+            left = pixel + offsets[_at(k)]
+            pair = np.intp(unmet[_at(left >> 3)]) | np.intp(unmet[_at((left >> 3) + 1)]) << 8
+            fresh |= (pair >> (left & 7) & 7) << k
+            k += 3
+        fresh &= wanted
         climbed = False
         while fresh:
             waiting = pixel + offsets[_at(trailing_zeros(fresh))]
             fresh &= fresh - 1
             its_level = np.intp(state[_at(waiting)])
-            state[_at(waiting)] = MET
+            unmet[_at(waiting >> 3)] ^= 1 << (waiting & 7)
             climbed = its_level > level
             if climbed:
                 pixel, waiting, level, its_level = waiting, pixel, its_level, level
@@ -97,7 +106,7 @@ def flood(
             node, opened, depth = opened, opened + 1, depth + 1
             path[_at(depth)], levels[_at(node)], area[_at(node)] = node, level, 0
             continue
-        state[_at(pixel)] = MET - 1 - node
+        state[_at(pixel)] = MARGIN - 1 - node
         area[_at(node)] += 1
         budget -= 1
         if heads[_at(level), 0] == heads[_at(level), 1]:
@@ -125,7 +134,7 @@ def flood(
     return False
 
 
-@kernel
+@kernel(_nrt=False)
 def nearest_kept(parent: NDArray, order: NDArray, keep: NDArray, out: NDArray) -> None:
     """For each node, the first node on its way to the root that is kept, or the root."""
     for index in range(len(order) - 1, -1, -1):
@@ -133,15 +142,15 @@ def nearest_kept(parent: NDArray, order: NDArray, keep: NDArray, out: NDArray) -
         out[node] = node if keep[node] or parent[node] == node else out[parent[node]]
 
 
-@kernel
+@kernel(_nrt=False)
 def paint_nodes(state: NDArray, rows: NDArray, table: NDArray, out: NDArray) -> None:
     """Give each pixel, row by row, its node's entry of the table."""
     for row in range(len(rows)):
         for x in range(out.shape[1]):
-            out[row, x] = table[_at(MET - 1 - state[_at(rows[row] + x)])]
+            out[row, x] = table[_at(MARGIN - 1 - state[_at(rows[row] + x)])]
 
 
-@kernel
+@kernel(_nrt=False)
 def node_spans(
     state: NDArray, parent: NDArray, order: NDArray, low: NDArray, high: NDArray
 ) -> None:
@@ -149,7 +158,7 @@ def node_spans(
     for plane in range(state.shape[0]):
         for y in range(state.shape[1]):
             for x in range(state.shape[2]):
-                node = MET - 1 - state[plane, y, x]
+                node = MARGIN - 1 - state[plane, y, x]
                 if node >= 0:
                     low[node], high[node] = min(low[node], y), max(high[node], y)
     for node in order:

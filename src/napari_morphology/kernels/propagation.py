@@ -5,10 +5,18 @@ from numpy.typing import NDArray
 
 from napari_morphology.kernels.compiler import kernel
 from napari_morphology.kernels.heap import drop_top, push
-from napari_morphology.kernels.vectors import lanes, load, pick, store
+from napari_morphology.kernels.vectors import (
+    clamp_backward,
+    clamp_forward,
+    lanes,
+    load,
+    pick,
+    repeat,
+    store,
+)
 
 
-@kernel
+@kernel(_nrt=False)
 def bounded_maximum(
     source: NDArray, mask: NDArray, out: NDArray, offsets: NDArray, start: int, stop: int
 ) -> None:
@@ -29,22 +37,29 @@ def bounded_maximum(
         store(out, i, pick(best, load(mask, i), False))
 
 
-@kernel
-def scan(
-    values: NDArray, mask: NDArray, rows: NDArray, width: int, behind: NDArray, step: int
-) -> None:
-    """One raster scan: each row takes from the offsets `behind`, then runs along by `step`."""
+@kernel(_nrt=False)
+def scan(values: NDArray, mask: NDArray, rows: NDArray, width: int, behind: NDArray) -> None:
+    """One raster scan: each row takes from the offsets `behind`, then spreads both ways."""
+    count = lanes(values)
     for row in rows:
-        bounded_maximum(values, mask, values, behind, row, row + width)
-        first = row if step > 0 else row + width - 1
-        value = values[first]
-        for x in range(width):
-            i = np.uintp(first + step * x)
-            value = pick(pick(value, values[i], True), mask[i], False)
-            values[i] = value
+        end = row + width
+        bounded_maximum(values, mask, values, behind, row, end)
+        if width < count:
+            for i in range(row, end):
+                values[i] = min(max(values[i], values[i - 1]), mask[i])
+            for i in range(end - 1, row - 1, -1):
+                values[i] = min(max(values[i], values[i + 1]), mask[i])
+            continue
+        for block in range(row, end, count):
+            i = min(block, end - count)
+            store(values, i, clamp_forward(load(values, i), load(mask, i), repeat(values[i - 1])))
+        for block in range(end - count, row - count, -count):
+            i = max(block, row)
+            incoming = repeat(values[i + count])
+            store(values, i, clamp_backward(load(values, i), load(mask, i), incoming))
 
 
-@kernel
+@kernel(_nrt=False)
 def flood_downhill(
     values: NDArray,
     mask: NDArray,
@@ -90,7 +105,7 @@ def flood_downhill(
     return size, done
 
 
-@kernel
+@kernel(_nrt=False)
 def shortest_paths(
     distance: NDArray,
     offsets: NDArray,

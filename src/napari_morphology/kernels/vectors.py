@@ -104,6 +104,38 @@ def pick(_typing: Any, best: Any, _candidate: Any, _upper: Any) -> Any:
     return best(best, best, types.boolean), generate
 
 
+def _running_clamp(forward: bool) -> Any:
+    @intrinsic
+    def running_clamp(_typing: Any, vector: Any, _ceiling: Any, _incoming: Any) -> Any:
+        """Lane after lane, `v = min(ceiling, max(vector, v))`, from `incoming`, in log time.
+
+        Lanes are unsigned, `vector` is at most `ceiling`, and `incoming` is the same in each.
+        """
+
+        def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            values, ceiling, incoming = arguments
+
+            def best(sign: str, a: Any, b: Any) -> Any:
+                return builder.select(builder.icmp_unsigned(sign, a, b), a, b)
+
+            for power in range(vector.count.bit_length() - 1):
+                sources = [i + (-1 if forward else 1) * 2**power for i in range(vector.count)]
+                # A lane with none that far behind it takes itself, which changes nothing.
+                own = [s if 0 <= s < vector.count else i for i, s in enumerate(sources)]
+                order = ir.VectorType(ir.IntType(32), vector.count)(own)
+                behind = builder.shuffle_vector(values, values, order)
+                values = best(">", values, best("<", behind, ceiling))
+                ceiling = best("<", ceiling, builder.shuffle_vector(ceiling, ceiling, order))
+            return best(">", values, best("<", incoming, ceiling))
+
+        return vector(vector, vector, vector), generate
+
+    return running_clamp
+
+
+clamp_forward, clamp_backward = _running_clamp(True), _running_clamp(False)
+
+
 @intrinsic
 def prefetch(_typing: Any, array: Any, _index: Any) -> Any:
     """Ask for the cache line at an index, which may lie outside the array: nothing is read."""
