@@ -90,12 +90,29 @@ def test_gaussians_keep_a_constant_and_do_not_spread_missing_pixels(method):
 def test_percentiles_match_their_definition(case, percent):
     image, element = case
     result = mm.median_filter(image, element, percentile=percent, axes=range(image.ndim))
-    np.testing.assert_array_equal(result, naive.percentile(image, element.offsets, percent))
+    expected = naive.percentile(image, element.offsets, percent)
+    np.testing.assert_array_equal(result, expected)
+    # In a wide box the same offsets go through the sliding histogram.
+    wide = mm.Element(
+        np.pad(element.mask, [(0, 0)] * (image.ndim - 1) + [(0, 130)]), None, element.origin
+    )
+    result = mm.median_filter(image, wide, percentile=percent, axes=range(image.ndim))
+    np.testing.assert_array_equal(result, expected)
+
+
+def test_every_size_of_sorting_network_sorts(rng):
+    row = rng.random(300)
+    for length in range(1, 34):
+        expected = ndimage.median_filter(row, length, mode="wrap")
+        np.testing.assert_array_equal(
+            mm.median_filter(row, mm.box(length), border="wrap"), expected
+        )
 
 
 @pytest.mark.parametrize("percent", [10, 50, 100])
-def test_percentiles_match_scipy(rng, percent):
-    image, element = rng.integers(0, 65536, (70, 80), np.uint16), mm.disk(3)
+@pytest.mark.parametrize("radius", [1, 3, 4])
+def test_percentiles_match_scipy(rng, percent, radius):
+    image, element = rng.integers(0, 65536, (170, 200), np.uint16), mm.disk(radius)
     expected = ndimage.percentile_filter(image, percent, footprint=element.mask)
     result = mm.median_filter(image, element, percentile=percent, border="reflect")
     np.testing.assert_array_equal(result, expected)

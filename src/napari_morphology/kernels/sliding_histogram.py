@@ -18,12 +18,13 @@ def tree_layout(levels: int) -> NDArray:
     return np.cumsum([0, *(((levels - 1) >> _BITS * tier) + 1 for tier in range(tiers))])
 
 
-@kernel(inline="always")
+@kernel
 def _tally(counts: NDArray, layout: NDArray, rank: int, change: int) -> int:
     if rank < 0:
         return 0
     for tier in range(len(layout) - 1):
-        counts[layout[tier] + (rank >> _BITS * tier)] += change
+        # An unsigned index spares the check for a negative one.
+        counts[np.uintp(layout[tier] + (rank >> _BITS * tier))] += change
     return change
 
 
