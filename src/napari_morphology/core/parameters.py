@@ -45,6 +45,8 @@ class Setting:
         are the radii of a sieve.
     advanced
         The control is folded away at first.
+    only_if
+        Another parameter's name, and then those of its values with which the control is shown.
     """
 
     label: str | None = None
@@ -53,6 +55,7 @@ class Setting:
     initial: Any = None
     unit: Literal["length", "area", "bins"] | None = None
     advanced: bool = False
+    only_if: tuple[Any, ...] = ()
 
 
 Image = Annotated[ArrayLike, Kind.GRAY | Kind.MASK]

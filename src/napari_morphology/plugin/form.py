@@ -134,6 +134,9 @@ class Form(Container):
             with suppress(ValueError):
                 valid[name] = control.value()
         for control in self.controls.values():
+            if condition := control.parameter.setting.only_if:
+                for row in control.rows:
+                    row.visible = valid.get(condition[0]) in condition[1:]
             control.adapt(valid)
         self.edited.emit()
 
