@@ -43,11 +43,6 @@ def channels_last(array: NDArray, channel_axis: int | None) -> NDArray:
     return array[..., np.newaxis] if channel_axis is None else np.moveaxis(array, channel_axis, -1)
 
 
-def channels_back(array: NDArray, channel_axis: int | None) -> NDArray:
-    """The inverse of `channels_last`."""
-    return array[..., 0] if channel_axis is None else np.moveaxis(array, -1, channel_axis)
-
-
 def without_alpha(colors: NDArray, alpha: bool | None) -> NDArray:
     """A view of channels-last colors without their last channel, if that is alpha."""
     if alpha and colors.shape[-1] < 2:
