@@ -211,6 +211,9 @@ contributions:
   - id: napari-morphology.pattern_spectrum
     title: Pattern spectrum
     python_name: napari_morphology.plugin.widgets:pattern_spectrum
+  - id: napari-morphology.take_channel
+    title: Take channel
+    python_name: napari_morphology.plugin.widgets:take_channel
   - id: napari-morphology.vector_median
     title: Vector median
     python_name: napari_morphology.plugin.widgets:vector_median
@@ -228,10 +231,46 @@ contributions:
     python_name: napari_morphology.plugin.widgets:quantize
   - id: napari-morphology.convert_color
     title: Convert color space
-    python_name: napari_morphology.plugin.widgets:convert_color
+    python_name: napari_morphology.plugin.tools.color_spaces:ConvertColorWidget
   - id: napari-morphology.adjust_gamma
     title: Gamma
     python_name: napari_morphology.plugin.widgets:adjust_gamma
+  - id: napari-morphology.ordering_map
+    title: Ordering map
+    python_name: napari_morphology.plugin.widgets:ordering_map
+  - id: napari-morphology.compare_orderings
+    title: Compare orderings
+    python_name: napari_morphology.plugin.tools.compare_orderings:CompareOrderingsWidget
+  - id: napari-morphology.marginal_ordering
+    title: Marginal
+    python_name: napari_morphology.plugin.tools.orderings:MarginalWidget
+  - id: napari-morphology.luminance_ordering
+    title: Luminance
+    python_name: napari_morphology.plugin.tools.orderings:LuminanceWidget
+  - id: napari-morphology.saturation_ordering
+    title: Saturation
+    python_name: napari_morphology.plugin.tools.orderings:SaturationWidget
+  - id: napari-morphology.hue_ordering
+    title: Hue
+    python_name: napari_morphology.plugin.tools.orderings:HueWidget
+  - id: napari-morphology.majority_ordering
+    title: Majority
+    python_name: napari_morphology.plugin.tools.orderings:MajorityWidget
+  - id: napari-morphology.reference_color_ordering
+    title: Reference color
+    python_name: napari_morphology.plugin.tools.orderings:ReferenceWidget
+  - id: napari-morphology.lexicographic_ordering
+    title: Lexicographic
+    python_name: napari_morphology.plugin.tools.orderings:LexicographicWidget
+  - id: napari-morphology.principal_component_ordering
+    title: Principal component
+    python_name: napari_morphology.plugin.tools.orderings:PrincipalComponentWidget
+  - id: napari-morphology.difference_ordering
+    title: Difference
+    python_name: napari_morphology.plugin.tools.orderings:DifferenceWidget
+  - id: napari-morphology.similarity_ordering
+    title: Similarity
+    python_name: napari_morphology.plugin.tools.orderings:SimilarityWidget
   - id: napari-morphology.upscale_nearest
     title: Nearest neighbor
     python_name: napari_morphology.plugin.widgets:upscale_nearest
@@ -513,6 +552,8 @@ contributions:
     display_name: 'Labels: Skeletonize labels'
   - command: napari-morphology.pattern_spectrum
     display_name: 'Granulometry: Pattern spectrum'
+  - command: napari-morphology.take_channel
+    display_name: 'Color: Take channel'
   - command: napari-morphology.vector_median
     display_name: 'Color: Vector median'
   - command: napari-morphology.peer_group_filter
@@ -527,6 +568,30 @@ contributions:
     display_name: 'Color: Convert color space'
   - command: napari-morphology.adjust_gamma
     display_name: 'Color: Gamma'
+  - command: napari-morphology.ordering_map
+    display_name: 'Color ordering: Ordering map'
+  - command: napari-morphology.compare_orderings
+    display_name: 'Color ordering: Compare orderings'
+  - command: napari-morphology.marginal_ordering
+    display_name: 'Color ordering: Marginal'
+  - command: napari-morphology.luminance_ordering
+    display_name: 'Color ordering: Luminance'
+  - command: napari-morphology.saturation_ordering
+    display_name: 'Color ordering: Saturation'
+  - command: napari-morphology.hue_ordering
+    display_name: 'Color ordering: Hue'
+  - command: napari-morphology.majority_ordering
+    display_name: 'Color ordering: Majority'
+  - command: napari-morphology.reference_color_ordering
+    display_name: 'Color ordering: Reference color'
+  - command: napari-morphology.lexicographic_ordering
+    display_name: 'Color ordering: Lexicographic'
+  - command: napari-morphology.principal_component_ordering
+    display_name: 'Color ordering: Principal component'
+  - command: napari-morphology.difference_ordering
+    display_name: 'Color ordering: Difference'
+  - command: napari-morphology.similarity_ordering
+    display_name: 'Color ordering: Similarity'
   - command: napari-morphology.upscale_nearest
     display_name: 'Enlarge: Nearest neighbor'
   - command: napari-morphology.upscale_bilinear
@@ -632,6 +697,8 @@ contributions:
     label: 'Morphology: Granulometry'
   - id: morphology_color
     label: 'Morphology: Color'
+  - id: morphology_orderings
+    label: 'Morphology: Color ordering'
   - id: morphology_interpolation
     label: 'Morphology: Enlarge'
   - id: morphology_preprocessing
@@ -644,6 +711,7 @@ contributions:
     - submenu: morphology_geodesic
     - submenu: morphology_attributes
     - submenu: morphology_color
+    - submenu: morphology_orderings
     - submenu: morphology_preprocessing
     morphology_basic:
     - command: napari-morphology.erosion
@@ -731,6 +799,7 @@ contributions:
     morphology_granulometry:
     - command: napari-morphology.pattern_spectrum
     morphology_color:
+    - command: napari-morphology.take_channel
     - command: napari-morphology.vector_median
     - command: napari-morphology.peer_group_filter
     - command: napari-morphology.impulse_noise
@@ -738,6 +807,19 @@ contributions:
     - command: napari-morphology.quantize
     - command: napari-morphology.convert_color
     - command: napari-morphology.adjust_gamma
+    morphology_orderings:
+    - command: napari-morphology.ordering_map
+    - command: napari-morphology.compare_orderings
+    - command: napari-morphology.marginal_ordering
+    - command: napari-morphology.luminance_ordering
+    - command: napari-morphology.saturation_ordering
+    - command: napari-morphology.hue_ordering
+    - command: napari-morphology.majority_ordering
+    - command: napari-morphology.reference_color_ordering
+    - command: napari-morphology.lexicographic_ordering
+    - command: napari-morphology.principal_component_ordering
+    - command: napari-morphology.difference_ordering
+    - command: napari-morphology.similarity_ordering
     napari/layers/transform:
     - submenu: morphology_interpolation
     morphology_interpolation:

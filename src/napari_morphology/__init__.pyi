@@ -2,6 +2,8 @@
 # ruff: noqa: I001, E501
 # fmt: off
 from .color import orderings as orderings
+from .color.maps import ordering_map as ordering_map
+from .color.maps import take_channel as take_channel
 from .color.matching import find_template as find_template
 from .color.matching import similarity_hit_or_miss as similarity_hit_or_miss
 from .color.matching import template_similarity as template_similarity

@@ -1,12 +1,14 @@
 """One call of an operation on layers: prepared on the GUI thread, computed on any."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from napari.layers import Image, Labels, Layer
 
+from napari_morphology.color.driver import is_ordered
+from napari_morphology.color.names import as_ordering
 from napari_morphology.core.arrays import is_mask
 from napari_morphology.core.catalog import Operation
 from napari_morphology.core.choices import Choice
@@ -42,13 +44,17 @@ class _Pixels:
 
 @dataclass(frozen=True)
 class Call:
-    """An operation with its arguments, and what its result inherits from the source `layer`."""
+    """An operation with its arguments, and what its result inherits from the source `layer`.
+
+    `channels` are the layers that make up the source along its first axis, if there are several.
+    """
 
     operation: Operation
     layer: Layer
     geometry: Geometry
     arguments: Mapping[str, Any]
     history: Step
+    channels: tuple[Layer, ...] = ()
 
     def compute(self, progress: Progress | None = None) -> Any:
         """The function's result. This touches no layer."""
@@ -56,22 +62,35 @@ class Call:
             loaded = {name: _loaded(value) for name, value in self.arguments.items()}
             return self.operation.function(**loaded)
 
+    def load(self, name: str) -> Any:
+        """One argument as the function gets it."""
+        return _loaded(self.arguments[name])
+
     @property
     def result_name(self) -> str:
         return f"{self.layer.name} {self.operation.title[0].lower()}{self.operation.title[1:]}"
 
 
-def prepare(operation: Operation, layer: Layer, arguments: Mapping[str, Any]) -> Call:
+def prepare(
+    operation: Operation, source: Layer | Sequence[Layer], arguments: Mapping[str, Any]
+) -> Call:
     """Fill in from the layer whatever the arguments leave open: axes, channels and calibration.
 
-    An argument may be a layer, a list of layers, or a `Choice`.
+    An argument may be a layer, a list of layers, or a `Choice`. Several layers as the `source`
+    are the channels of one image.
     """
+    channels = _as_channels(operation, source)
+    layer: Any = channels[0] if channels else source
     if not isinstance(layer, Image | Labels):
         raise TypeError(f"layer must be an Image or a Labels layer, not {type(layer).__name__}.")
     takes = operation.parameters
-    given = {operation.source.name: layer, **arguments}
-    if is_rgb(layer) and "channel_axis" in takes:
+    given = {operation.source.name: list(channels) or layer, **arguments}
+    in_color = [value for value in given.values() if isinstance(value, Layer) and is_rgb(value)]
+    if in_color and "channel_axis" in takes and (is_rgb(layer) or "ordering" in takes):
         given.setdefault("channel_axis", -1)
+    _settle_alpha(
+        operation, given, [layer_data(value).shape[-1] for value in in_color], bool(channels)
+    )
     spacing: tuple[float, ...] = ()
     if "axes" in takes:
         given["axes"] = axes = _axes(operation, layer, given)
@@ -84,6 +103,8 @@ def prepare(operation: Operation, layer: Layer, arguments: Mapping[str, Any]) ->
                 given["spacing"] = spacing
                 if "unit" in takes:
                     given.setdefault("unit", calibration.unit)
+    if channels:
+        given.update(channel_axis=0, axes=tuple(axis + 1 for axis in given["axes"]))
 
     def resolved(name: str, value: Any) -> Any:
         if isinstance(value, Image | Labels):
@@ -102,7 +123,32 @@ def prepare(operation: Operation, layer: Layer, arguments: Mapping[str, Any]) ->
         Geometry.of(layer),
         {name: resolved(name, value) for name, value in given.items()},
         Step(operation.name, remembered),
+        channels,
     )
+
+
+def _as_channels(operation: Operation, source: Any) -> tuple[Layer, ...]:
+    if not _is_layer_list(source):
+        return ()
+    if "channel_axis" not in operation.parameters:
+        raise TypeError(f"{operation.name} takes one layer, not several as channels.")
+    if not all(isinstance(layer, Image) and not layer.rgb for layer in source):
+        raise TypeError("Layers that are to be channels must all be gray Image layers.")
+    if len({layer_data(layer).shape for layer in source}) > 1:
+        raise ValueError("Layers that are to be channels must all have the same shape.")
+    return tuple(source)
+
+
+def _settle_alpha(
+    operation: Operation, given: dict[str, Any], rgb_channels: list[int], several: bool
+) -> None:
+    """A fourth channel is opacity in an RGB layer, and a channel like the others elsewhere."""
+    alpha = 4 in rgb_channels
+    if alpha and "alpha" in operation.parameters:
+        given.setdefault("alpha", True)
+    certain = alpha or (not rgb_channels and (several or given.get("channel_axis") is not None))
+    if certain and is_ordered(given) and as_ordering(given["ordering"]).alpha is None:
+        given["ordering"] = replace(as_ordering(given["ordering"]), alpha=alpha)
 
 
 def _axes(operation: Operation, layer: Layer, given: Mapping[str, Any]) -> tuple[int, ...]:

@@ -1,5 +1,6 @@
 """The controls of one operation, kept in step with the viewer's layers."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -8,15 +9,17 @@ from magicgui.widgets import CheckBox, Container, Widget
 from napari.layers import Layer
 from psygnal import Signal
 
-from napari_morphology.core.catalog import Operation
+from napari_morphology.core.catalog import Family, Operation
 from napari_morphology.plugin.call import Call, prepare
+from napari_morphology.plugin.channel_picker import ChannelPicker
+from napari_morphology.plugin.channels import Channels
 from napari_morphology.plugin.controls import Control, Target, control_for, labeled_column
 from napari_morphology.plugin.controls.layer import LayerControl
 from napari_morphology.plugin.layers import Calibration, calibration_of
 from napari_morphology.plugin.run_panel import text_label
 from napari_morphology.plugin.space_picker import SpacePicker
 
-_FROM_THE_LAYER = {"axes", "spacing", "unit", "channel_axis", "progress"}
+_FROM_THE_LAYER = {"axes", "spacing", "unit", "channel_axis", "alpha", "progress"}
 _LIST_EVENTS = ("inserted", "removed", "moved", "changed", "renamed")
 _LAYER_EVENTS = ("scale", "units", "affine", "axis_labels", "data")
 
@@ -26,7 +29,7 @@ class Form(Container):
 
     edited = Signal()
 
-    def __init__(self, operation: Operation, viewer: Any) -> None:
+    def __init__(self, operation: Operation, viewer: Any, own_rows: Sequence[Widget] = ()) -> None:
         super().__init__(labels=False)
         self.margins = (0, 0, 0, 0)
         self.operation = operation
@@ -34,6 +37,10 @@ class Form(Container):
         self.source = LayerControl(operation.source, viewer)
         self.source.select(viewer.layers.selection.active)
         self.space = SpacePicker(operation.ndim) if "axes" in operation.parameters else None
+        in_color = operation.family is Family.COLOR or {"ordering", "alpha"} & {
+            *operation.parameters
+        }
+        self.channels = ChannelPicker(viewer) if in_color and self.space is not None else None
         self.pixel_size = text_label()
         self.pixel_size.label = "Pixel size"
         self.controls: dict[str, Control] = {
@@ -46,22 +53,24 @@ class Form(Container):
         self.more = CheckBox(text="More options")
         self._watched: Layer | None = None
         self._updating = False
-        self._lay_out()
+        self._lay_out(own_rows)
         for name in _LIST_EVENTS:
             getattr(viewer.layers.events, name).connect(self.refresh)
         self.native.destroyed.connect(self._disconnect)
         self.refresh()
 
-    def _lay_out(self) -> None:
+    def _lay_out(self, own_rows: Sequence[Widget]) -> None:
         parsed = docstring_parser.parse(
             self.operation.function.__doc__ or "", docstring_parser.Style.NUMPYDOC
         )
         help_texts = {n: p.description for p in parsed.params for n in p.arg_name.split(", ")}
         main: list[Widget] = [*self.source.rows]
         if self.space is not None:
-            main += [*self.space.rows, self.pixel_size]
-            for row in self.space.rows:
+            rows = [*self.space.rows, *(self.channels.rows if self.channels else ())]
+            main += [*rows, self.pixel_size]
+            for row in rows:
                 row.changed.connect(self._follow_target)
+        main += own_rows
         self.source.combo.changed.connect(self._follow_target)
         advanced: list[Widget] = []
         for name, control in self.controls.items():
@@ -124,7 +133,10 @@ class Form(Container):
                 self.pixel_size.value = str(calibration)
             except ValueError:
                 self.pixel_size.value = "these axes differ in their units"
-        return Target(layer, axes, calibration)
+        if self.channels is None:
+            return Target(layer, axes, calibration, Channels(() if layer is None else (layer,)))
+        self.channels.set_layer(layer, axes)
+        return Target(layer, axes, calibration, self.channels.value())
 
     def _adapt(self) -> None:
         if self._updating:
@@ -142,8 +154,19 @@ class Form(Container):
 
     def call(self) -> Call:
         """The call that the controls describe, or a ValueError that says what is missing."""
+        return prepare(self.operation, *self.source_and_arguments())
+
+    def source_and_arguments(self) -> tuple[Any, dict[str, Any]]:
+        """What `prepare` takes. The source is a layer, or the layers that are the channels."""
         layer = self.source.value()
         arguments = {name: control.value() for name, control in self.controls.items()}
         if self.space is not None:
             arguments["axes"] = self.space.value()
-        return prepare(self.operation, layer, arguments)
+        channels = self.target.channels
+        if channels.axis is not None:
+            arguments["channel_axis"] = channels.axis
+        if channels.layers == (layer,):
+            return layer, arguments
+        if len(channels.layers) < 2:
+            raise ValueError("Tick at least two layers as the channels.")
+        return list(channels.layers), arguments

@@ -19,9 +19,10 @@ def apply(function: Callable[..., Any] | str, layer: Any, **arguments: Any) -> A
     ----------
     function : callable or str
         One of this package's operations, or its name.
-    layer : Image or Labels layer
+    layer : Image or Labels layer, or a list of Image layers
         The operation's first input. It also gives `axes`, `channel_axis`, `spacing` and `unit`,
-        where the operation takes them and the arguments do not.
+        where the operation takes them and the arguments do not. Several layers are the channels of
+        one image, and a result with channels is then a list of layers too.
     **arguments
         The operation's other arguments. Layers may stand for arrays.
 

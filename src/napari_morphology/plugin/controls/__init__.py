@@ -4,7 +4,7 @@ Each module here subclasses `Control`. A parameter gets the class that suits it 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from magicgui.widgets import Container, Widget
@@ -12,6 +12,7 @@ from napari.layers import Layer
 
 from napari_morphology.core.catalog import Operation
 from napari_morphology.core.signature import REQUIRED, Parameter
+from napari_morphology.plugin.channels import Channels
 from napari_morphology.plugin.discovery import modules_of
 from napari_morphology.plugin.layers import Calibration
 
@@ -23,6 +24,7 @@ class Target:
     layer: Layer | None
     axes: tuple[int, ...]
     calibration: Calibration
+    channels: Channels = field(default_factory=Channels)
 
 
 class Control:

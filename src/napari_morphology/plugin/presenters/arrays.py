@@ -1,9 +1,11 @@
 """An array becomes a layer."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from napari.layers import Image, Labels, Layer
+from napari.layers import Image, Labels, Layer, Points
 from numpy.typing import NDArray
 
 from napari_morphology.core.parameters import Kind
@@ -11,10 +13,67 @@ from napari_morphology.plugin.call import Call
 from napari_morphology.plugin.geometry import Geometry
 from napari_morphology.plugin.layers import is_rgb, layer_data, sample_of
 from napari_morphology.plugin.presenters import convert, display
-from napari_morphology.workflow.history import HISTORY_KEY
+from napari_morphology.workflow.history import HISTORY_KEY, Step
 
 
 @convert.register(np.ndarray)
+def _array(result: NDArray, call: Call) -> Layer | list[Layer]:
+    ndim, axis = call.layer.ndim, call.arguments.get("channel_axis")
+    if call.channels and result.ndim > ndim and call.operation.gives is not Kind.POINTS:
+        return channel_layers(result, call, 0)
+    # The layer's own channel axis, which a result may have lost.
+    own_axis = (
+        axis % ndim if axis is not None and not call.channels and not is_rgb(call.layer) else None
+    )
+    if call.operation.gives is Kind.POINTS:
+        return _points(result, call, own_axis)
+    if own_axis is not None and result.ndim < ndim:
+        result = np.expand_dims(result, own_axis)
+    if (
+        result.ndim > ndim
+        and result.shape[-1] == 4
+        and is_rgb(call.layer)
+        and not result[..., 3].any()
+    ):
+        # A residue of each channel has no opacity left, and would be invisible.
+        result = result[..., :3]
+    layer = result_layer(result, call)
+    if call.channels and isinstance(layer, Image):
+        layer.colormap = "gray"
+    return layer
+
+
+def channel_layers(
+    result: NDArray, call: Call, axis: int, names: Sequence[str] = ()
+) -> list[Layer]:
+    """A layer for each channel of a result, which looks like the layer that it came from."""
+    layers = []
+    for index, plane in enumerate(np.moveaxis(result, axis, 0)):
+        history = Step(
+            "take_channel", {"image": call.history, "channel": index, "channel_axis": axis}
+        )
+        source = call.channels[index] if index < len(call.channels) else call.layer
+        own = replace(call, layer=source, history=history)
+        layers.append(result_layer(plane, own, name=names[index] if names else None))
+    return layers
+
+
+def _points(rows: NDArray, call: Call, lost_axis: int | None) -> Points:
+    if lost_axis is not None and rows.shape[1] < call.layer.ndim:
+        rows = np.insert(rows, lost_axis, 0, axis=1)
+    return Points(
+        rows,
+        ndim=call.layer.ndim,
+        name=call.result_name,
+        metadata={HISTORY_KEY: call.history},
+        face_color="transparent",
+        border_color="yellow",
+        border_width=0.2,
+        size=max(3, max(layer_data(call.layer).shape) / 40),
+        **call.geometry.keywords(),
+    )
+
+
 def result_layer(
     result: NDArray, call: Call, geometry: Geometry | None = None, name: str | None = None
 ) -> Layer:
@@ -89,6 +148,12 @@ def _contrast_limits(result: NDArray, call: Call) -> tuple[float, float]:
 def _add_layer(layer: Layer, viewer: Any) -> str:
     viewer.add_layer(layer)
     return f"Added the layer “{layer.name}”."
+
+
+@display.register(Points)
+def _add_points(layer: Points, viewer: Any) -> str:
+    count = len(layer.data)
+    return f"{_add_layer(layer, viewer)} It has {count} point{'s' * (count != 1)}."
 
 
 @display.register(list)

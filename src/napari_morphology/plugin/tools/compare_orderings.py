@@ -1,0 +1,137 @@
+"""One operator under several orderings, side by side, with what each does to the colors."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from napari.layers import Layer
+from numpy.typing import NDArray
+from qtpy.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
+
+from napari_morphology.color.measures import count_false_colors, nmse, psnr
+from napari_morphology.color.names import NAMES, as_ordering
+from napari_morphology.core.arrays import as_array
+from napari_morphology.core.catalog import Family
+from napari_morphology.core.progress import Progress, steps, tracking
+from napari_morphology.plugin.call import Call
+from napari_morphology.plugin.channel_picker import CheckList
+from napari_morphology.plugin.controls import labeled_column
+from napari_morphology.plugin.controls.numbers import float_box
+from napari_morphology.plugin.controls.ordering import TITLES
+from napari_morphology.plugin.presenters import finish
+from napari_morphology.plugin.run_panel import Task
+from napari_morphology.plugin.tools import tool
+from napari_morphology.plugin.tools.orderings import FILTERS, OperatorChoiceWidget
+from napari_morphology.workflow.history import Step
+
+_SUMMARY = (
+    "Run one operator under several orderings, and see the results side by side. NMSE (lower is "
+    "closer) and PSNR (higher is closer) compare each with the image before any added noise. "
+    "False colors are those that the operator was not given."
+)
+_TICKED_AT_FIRST = ("marginal", "lexicographic", "luminance", "difference-rgb", "difference-lab")
+_COLUMNS = ("NMSE\n%", "PSNR\ndB", "False\ncolors")
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    name: str
+    call: Call
+    result: NDArray
+    measures: tuple[str, str, str]
+
+
+@tool("compare_orderings", "Compare orderings", Family.ORDERINGS)
+class CompareOrderingsWidget(OperatorChoiceWidget):
+    def __init__(self, napari_viewer: Any) -> None:
+        super().__init__(napari_viewer, _SUMMARY, FILTERS)
+        self.operator.value = "alternating_filter"
+        self.form.controls["element"].radius.value = 1  # type: ignore[attr-defined]
+        self.ordering.combo.label = "Also compare"
+        self.orderings = CheckList("Orderings")
+        self.orderings.fill([(name, name) for name in NAMES], _TICKED_AT_FIRST, rows=7)
+        self.noise = float_box(0, 0, 100)
+        self.noise.label = "Add noise to"
+        self.noise.tooltip = "First add salt and pepper, to see which ordering removes it best."
+        self.noise.native.setSuffix(" % of pixels")
+        self.add_part(labeled_column([self.orderings, self.noise]))
+        self.table = QTableWidget(0, len(_COLUMNS), visible=False)
+        self.table.setHorizontalHeaderLabels(_COLUMNS)
+        self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
+        self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.native.layout().insertWidget(1, self.table)
+        self._shown: list[Layer] = []
+
+    def task(self) -> Task:
+        chosen = {name: NAMES[name] for name in self.orderings.entries(ticked_only=True)}
+        own = self.ordering.value()
+        if own is not None and own not in chosen.values():
+            chosen[f"{TITLES[type(own)]}, as set"] = as_ordering(own)
+        if not chosen:
+            raise ValueError("Tick the orderings to compare.")
+        calls = {name: self.call(self.operator.value, ordering=o) for name, o in chosen.items()}
+        noise = self.call("impulse_noise", probability=self.noise.value / 100, seed=0)
+
+        def work(progress: Progress) -> tuple[list[_Outcome], list[str]]:
+            with tracking(progress):
+                return _compare(calls, noise)
+
+        return work, lambda found: self._show(*found)
+
+    def _show(self, outcomes: list[_Outcome], refusals: list[str]) -> str:
+        """The results take the place of the last ones."""
+        for layer in self._shown:
+            if layer in self.viewer.layers:
+                self.viewer.layers.remove(layer)
+        self._shown = []
+        self.table.setRowCount(len(outcomes))
+        self.table.setVerticalHeaderLabels([outcome.name for outcome in outcomes])
+        for row, outcome in enumerate(outcomes):
+            for column, text in enumerate(outcome.measures):
+                self.table.setItem(row, column, QTableWidgetItem(text))
+            made = finish(outcome.result, outcome.call)
+            sources = outcome.call.channels or [outcome.call.layer]
+            for layer, source in zip(
+                made if outcome.call.channels else [made], sources, strict=True
+            ):
+                layer.name = f"{source.name} {outcome.name}"
+                layer.name_overlay.visible = source is sources[0]
+                self._shown.append(layer)
+        # At the bottom of the list, each result's channels fall into one cell of the grid.
+        for index, layer in enumerate(self._shown):
+            self.viewer.layers.insert(index, layer)
+        self.table.resizeRowsToContents()
+        header = self.table.horizontalHeader().sizeHint().height()
+        self.table.setFixedHeight(header + min(self.table.verticalHeader().length(), 200) + 6)
+        self.table.show()
+        self.viewer.canvas.grid.stride = len(self._shown) // len(outcomes)
+        self.viewer.canvas.grid.enabled = True
+        self.viewer.reset_view()
+        return " ".join(["The results are side by side; the grid button ends that.", *refusals])
+
+
+def _compare(calls: dict[str, Call], noise: Call) -> tuple[list[_Outcome], list[str]]:
+    """The outcome under each ordering that suits the image, and why the others do not."""
+    clean = given = as_array(noise.load("image"))
+    axis, white = noise.arguments.get("channel_axis"), noise.arguments.get("max_value")
+
+    def outcome(name: str, call: Call, result: NDArray) -> _Outcome:
+        false = count_false_colors(given, result, channel_axis=axis)
+        errors = f"{nmse(clean, result):.3g}", f"{psnr(clean, result, max_value=white):.1f}"
+        return _Outcome(name, call, result, (*errors, str(false)))
+
+    outcomes, refusals = [], {}
+    if noise.arguments["probability"]:
+        given = noise.compute()
+        outcomes.append(outcome("noisy", noise, given))
+    for name, call in steps(calls.items()):
+        history = call.history
+        if given is not clean:
+            history = Step(history.operation, {**history.arguments, "image": noise.history})
+        call = replace(call, arguments={**call.arguments, "image": given}, history=history)
+        try:
+            outcomes.append(outcome(name, call, call.compute()))
+        except ValueError as error:
+            refusals[name] = error
+    if len(refusals) == len(calls):
+        raise next(iter(refusals.values()))
+    return outcomes, [f"Left out {name}: {error}" for name, error in refusals.items()]

@@ -1,0 +1,132 @@
+"""A widget for each color ordering: its settings, an operator, and its map."""
+
+from typing import Any, ClassVar
+
+from magicgui.widgets import CheckBox, ComboBox
+
+from napari_morphology.color import orderings
+from napari_morphology.color.ordering import Ordering
+from napari_morphology.core.catalog import Family, find_operation
+from napari_morphology.core.progress import Progress, steps, tracking
+from napari_morphology.plugin.call import Call, prepare
+from napari_morphology.plugin.controls import labeled_column, narrow
+from napari_morphology.plugin.controls.ordering import TITLES, OrderingControl, summary_of
+from napari_morphology.plugin.dock_widget import DockWidget
+from napari_morphology.plugin.form import Form
+from napari_morphology.plugin.presenters import display, finish
+from napari_morphology.plugin.run_panel import Task
+from napari_morphology.plugin.tools import tool
+
+FILTERS = (
+    "erosion", "dilation", "opening", "closing", "alternating_filter", "opening_by_reconstruction",
+    "closing_by_reconstruction", "toggle_contrast", "conditional_toggle",
+)  # fmt: skip
+_RESIDUES = ("morphological_gradient", "white_tophat", "black_tophat")
+
+
+class OperatorChoiceWidget(DockWidget):
+    """The controls that flat operators share, and a choice of one of them."""
+
+    def __init__(self, napari_viewer: Any, summary: str, operators: tuple[str, ...]) -> None:
+        super().__init__(napari_viewer, summary)
+        self.operator = ComboBox(
+            choices=[(find_operation(name).title, name) for name in operators],
+            value="opening",
+            label="Operator",
+        )
+        self.form = Form(find_operation("white_tophat"), self.viewer, [narrow(self.operator)])
+        ordering = self.form.controls["ordering"]
+        assert isinstance(ordering, OrderingControl)
+        self.ordering = ordering
+        self.form.controls["element"].rows[0].tooltip = "The structuring element."
+        self.add_part(self.form)
+
+    def call(self, name: str, **changes: Any) -> Call:
+        """A call of an operation with those of the form's arguments that it takes."""
+        operation = find_operation(name)
+        source, arguments = self.form.source_and_arguments()
+        taken = {key: value for key, value in arguments.items() if key in operation.parameters}
+        return prepare(operation, source, taken | changes)
+
+
+class OrderingWidget(OperatorChoiceWidget):
+    kind: ClassVar[type[Ordering]]
+
+    def __init__(self, napari_viewer: Any) -> None:
+        super().__init__(napari_viewer, summary_of(self.kind), FILTERS + _RESIDUES)
+        self.ordering.fix(self.kind)
+        self.with_map = CheckBox(
+            value=self.ordering.value() is not None,
+            text="Add the ordering map",
+            tooltip=find_operation("ordering_map").summary,
+        )
+        self.add_part(labeled_column([self.with_map]))
+
+    def task(self) -> Task:
+        calls = [self.call("ordering_map")] if self.with_map.value else []
+        calls.append(self.call(self.operator.value))
+
+        def work(progress: Progress) -> list[Any]:
+            with tracking(progress):
+                return [call.compute() for call in steps(calls)]
+
+        def show(results: list[Any]) -> str:
+            return display(list(map(finish, results, calls)), self.viewer)
+
+        return work, show
+
+
+def _listed(widget_class: type[OrderingWidget]) -> type[OrderingWidget]:
+    title = TITLES[widget_class.kind]
+    name = f"{title.replace(' ', '_')}_ordering"
+    return tool(name, title.capitalize(), Family.ORDERINGS)(widget_class)
+
+
+@_listed
+class MarginalWidget(OrderingWidget):
+    kind = orderings.Marginal
+
+
+@_listed
+class LuminanceWidget(OrderingWidget):
+    kind = orderings.Luminance
+
+
+@_listed
+class SaturationWidget(OrderingWidget):
+    kind = orderings.Saturation
+
+
+@_listed
+class HueWidget(OrderingWidget):
+    kind = orderings.Hue
+
+
+@_listed
+class MajorityWidget(OrderingWidget):
+    kind = orderings.Majority
+
+
+@_listed
+class ReferenceWidget(OrderingWidget):
+    kind = orderings.Reference
+
+
+@_listed
+class LexicographicWidget(OrderingWidget):
+    kind = orderings.Lexicographic
+
+
+@_listed
+class PrincipalComponentWidget(OrderingWidget):
+    kind = orderings.PrincipalComponent
+
+
+@_listed
+class DifferenceWidget(OrderingWidget):
+    kind = orderings.Difference
+
+
+@_listed
+class SimilarityWidget(OrderingWidget):
+    kind = orderings.Similarity
