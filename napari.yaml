@@ -296,13 +296,16 @@ contributions:
     title: Isophote smoothing
     python_name: napari_morphology.plugin.widgets:upscale_isophote
   - id: napari-morphology.upscale_nedi
-    title: NEDI
+    title: Edge-directed (NEDI)
     python_name: napari_morphology.plugin.widgets:upscale_nedi
   - id: napari-morphology.upscale_scale2x
     title: Scale2x
     python_name: napari_morphology.plugin.widgets:upscale_scale2x
+  - id: napari-morphology.compare_interpolators
+    title: Compare interpolators
+    python_name: napari_morphology.plugin.tools.compare_interpolators:CompareInterpolatorsWidget
   - id: napari-morphology.upscale_labels
-    title: Labels
+    title: Upscale labels
     python_name: napari_morphology.plugin.widgets:upscale_labels
   - id: napari-morphology.make_labels_isotropic
     title: Isotropic labels
@@ -311,7 +314,7 @@ contributions:
     title: Smooth
     python_name: napari_morphology.plugin.widgets:upscale_smooth
   - id: napari-morphology.upscale
-    title: Any method
+    title: Upscale
     python_name: napari_morphology.plugin.widgets:upscale
   - id: napari-morphology.make_isotropic
     title: Isotropic image
@@ -609,17 +612,19 @@ contributions:
   - command: napari-morphology.upscale_isophote
     display_name: 'Enlarge: Isophote smoothing'
   - command: napari-morphology.upscale_nedi
-    display_name: 'Enlarge: NEDI'
+    display_name: 'Enlarge: Edge-directed (NEDI)'
   - command: napari-morphology.upscale_scale2x
     display_name: 'Enlarge: Scale2x'
+  - command: napari-morphology.compare_interpolators
+    display_name: 'Enlarge: Compare interpolators'
   - command: napari-morphology.upscale_labels
-    display_name: 'Enlarge: Labels'
+    display_name: 'Enlarge: Upscale labels'
   - command: napari-morphology.make_labels_isotropic
     display_name: 'Enlarge: Isotropic labels'
   - command: napari-morphology.upscale_smooth
     display_name: 'Enlarge: Smooth'
   - command: napari-morphology.upscale
-    display_name: 'Enlarge: Any method'
+    display_name: 'Enlarge: Upscale'
   - command: napari-morphology.make_isotropic
     display_name: 'Enlarge: Isotropic image'
   - command: napari-morphology.mmintone
@@ -833,6 +838,7 @@ contributions:
     - command: napari-morphology.upscale_isophote
     - command: napari-morphology.upscale_nedi
     - command: napari-morphology.upscale_scale2x
+    - command: napari-morphology.compare_interpolators
     - command: napari-morphology.upscale_labels
     - command: napari-morphology.make_labels_isotropic
     - command: napari-morphology.upscale_smooth

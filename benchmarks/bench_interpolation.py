@@ -45,7 +45,8 @@ def masks():
         "line art": [line_art(seed, width) for seed, width in enumerate((5, 7, 10))],
         "polygons": [polygons(seed) for seed in range(2)],
         "`coins`, segmented": [coins()],
-        "small round blobs": [data.binary_blobs(504, 0.03, rng=seed) for seed in range(2)],
+        "small round blobs": [data.binary_blobs(504, 0.06, rng=seed) for seed in range(2)],
+        "blobs of half that size": [data.binary_blobs(504, 0.03, rng=seed) for seed in range(2)],
     }
 
 

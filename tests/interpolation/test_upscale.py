@@ -219,7 +219,7 @@ def test_comparing_a_mask():
     comparison = mm.compare_interpolators(~data.horse(), 3)
     assert comparison.original.shape == comparison.results["mmint"].shape == (327, 399)
     scores = comparison.scores
-    assert list(scores) == ["psnr", "overlap", "seconds"]
+    assert list(scores) == ["psnr", "overlap"]
     assert scores.psnr[["mmint", "bicubic"]].tolist() == pytest.approx([21.8, 20.3], abs=0.05)
     truth, result = comparison.original, comparison.results["nearest"]
     assert scores.overlap["nearest"] == pytest.approx(

@@ -290,7 +290,7 @@ def upscale_isophote(
 
 
 @operation(
-    "NEDI",
+    "Edge-directed (NEDI)",
     Family.INTERPOLATION,
     reach=whole_frame,
     ndim=2,

@@ -1,26 +1,28 @@
 """Ledda's test of interpolators (§6.4.5): reduce an image, enlarge it again, and compare."""
 
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from functools import partial
+from typing import Annotated, Any, Literal, Unpack, get_args
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from napari_morphology.color.measures import psnr
-from napari_morphology.core.arrays import as_array, is_mask, native_dtype
-from napari_morphology.core.checks import one_of, require_memory, whole_number
-from napari_morphology.core.progress import Progress, steps, tracking
-from napari_morphology.core.space import Axes, resolve_space
+from napari_morphology.core.arrays import as_array, as_mask, is_mask, native_dtype
+from napari_morphology.core.catalog import Family, operation, whole_frame
+from napari_morphology.core.checks import one_of, require_memory
+from napari_morphology.core.options import FrameOptions, space_of
+from napari_morphology.core.parameters import AnyImage, Kind, Setting
+from napari_morphology.core.progress import steps
 from napari_morphology.interpolation.grid import rounded
 from napari_morphology.interpolation.labels import LabelMethod, upscale_labels
 from napari_morphology.interpolation.methods import Method, upscale
-from napari_morphology.interpolation.regions import foreground_of
+from napari_morphology.interpolation.regions import as_regions, foreground_of
 
-__all__ = ["Comparison", "compare_interpolators"]
+__all__ = ["Comparison"]
 
 _ALL = get_args(Method)[1:]
 # What can be compared on each kind of image, and what is unless the caller chooses.
@@ -49,7 +51,7 @@ class Comparison:
     results : dict
         Each method's enlargement, with the shape of `original`.
     scores : pandas.DataFrame
-        A row for each method: `psnr` in dB, `overlap` for masks and labels, and `seconds`.
+        A row for each method: `psnr` in dB, and `overlap` for masks and labels.
     """
 
     original: NDArray
@@ -58,17 +60,23 @@ class Comparison:
     scores: pd.DataFrame
 
 
+@operation(
+    "Compare interpolators",
+    Family.INTERPOLATION,
+    reach=whole_frame,
+    gives=Kind.OTHER,
+    keywords=["which method", "PSNR", "overlap", "quality", "benchmark"],
+)
 def compare_interpolators(
-    image: ArrayLike,
-    factor: int = 4,
+    image: AnyImage,
+    factor: Annotated[int, Setting("Reduce by", minimum=2)] = 4,
     methods: Sequence[str] | None = None,
     *,
-    kind: Literal["auto", "mask", "gray", "labels"] = "auto",
-    axes: Axes = None,
-    channel_axis: int | None = None,
-    progress: Progress | None = None,
+    kind: Annotated[Literal["auto", "mask", "gray", "labels"], Setting("Treat as")] = "auto",
+    **options: Unpack[FrameOptions],
 ) -> Comparison:
     """Reduce an image, enlarge it again by several methods, and score each against the original.
+    A higher PSNR or overlap is closer.
 
     A gray image is reduced to the mean of each block, and a mask or labels to its most frequent
     value. Gray images are scored by `psnr` (Ledda eq. 6.67). For masks and labels, its error is 1
@@ -83,32 +91,26 @@ def compare_interpolators(
     methods : list of str, optional
         Methods of `upscale`, or of `upscale_labels` for labels. By default, the usual ones.
     kind : str
-        "auto" tells masks from gray images. Labels must be named as such.
+        What the image holds. "auto" tells masks from gray images, but not labels.
     axes : tuple of int, optional
         The axes to reduce, by default the last two.
-    channel_axis : int, optional
-        The axis of a color image's channels.
-    progress : callable, optional
-        Called with (done, total); it may raise to cancel.
 
     Returns
     -------
     Comparison
     """
     array = as_array(image)
-    factor = whole_number("factor", factor, 2)
-    one_of("kind", kind, ("auto", *METHODS))
     if kind == "auto":
         kind = "mask" if is_mask(array) else "gray"
+    elif kind != "gray":
+        (as_mask if kind == "mask" else as_regions)(array)
     chosen = USUAL_METHODS[kind] if methods is None else methods
     chosen = [chosen] if isinstance(chosen, str) else list(chosen)
     if not chosen:
         raise ValueError("methods must name at least one method.")
     for method in chosen:
         one_of("methods", method, METHODS[kind])
-    space = resolve_space(
-        array.shape, 2 if axes is None else None, axes=axes, channel_axis=channel_axis
-    )
+    space = space_of(array, options, 2 if options["axes"] is None else None)
     if array.size == 0 or factor > min(space.frame_shape(array.shape)):
         raise ValueError(f"factor {factor} is larger than the image, of shape {array.shape}.")
     require_memory(array.nbytes * (len(chosen) + 1) + 32 * array.size, "This comparison")
@@ -118,18 +120,12 @@ def compare_interpolators(
     )
     original = array[tuple(map(slice, cut))].astype(native_dtype(array.dtype))
     reduced = reduce_blocks(original, factor, space.axes, mean=kind == "gray")
-    options: dict[str, Any] = {"axes": space.axes, "channel_axis": channel_axis}
+    where: dict[str, Any] = {"axes": space.axes, "channel_axis": space.channel_axis}
+    enlarge: Any = upscale_labels if kind == "labels" else partial(upscale, treat_as=kind)
     results, rows = {}, {}
-    with tracking(progress):
-        for method in steps(chosen):
-            start = time.perf_counter()
-            if kind == "labels":
-                result = upscale_labels(reduced, factor, method, **options)  # type: ignore[arg-type]
-            else:
-                result = upscale(reduced, factor, method, treat_as=kind, **options)  # type: ignore[arg-type]
-            seconds = time.perf_counter() - start
-            results[method] = result
-            rows[method] = {**_score(original, result, kind == "gray"), "seconds": seconds}
+    for method in steps(chosen):
+        results[method] = enlarge(reduced, factor, method, **where)
+        rows[method] = _score(original, results[method], kind == "gray")
     scores = pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
     return Comparison(original, reduced, results, scores)
 

@@ -48,7 +48,7 @@ def _smooth_reach(arguments: Mapping[str, Any]) -> int | None:
 
 
 @operation(
-    "Labels",
+    "Upscale labels",
     Family.INTERPOLATION,
     reach=_labels_reach,
     keywords=["upscale segmentation", "unbin", "rescale labels", "resize", "full resolution"],

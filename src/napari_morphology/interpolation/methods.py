@@ -58,7 +58,7 @@ def _reach(arguments: Mapping[str, Any]) -> Any:
 
 
 @operation(
-    "Any method",
+    "Upscale",
     Family.INTERPOLATION,
     reach=_reach,
     keywords=["upscale", "resize", "rescale", "zoom", "magnify", "interpolate", "upsample"],
@@ -77,7 +77,7 @@ def upscale(
     rounds: Rounds = ROUNDS,
     **options: Unpack[UpscaleOptions],
 ) -> NDArray:
-    """Enlarge a mask, a gray image or a color image. For labels, use "Enlarge: Labels".
+    """Enlarge a mask, a gray image or a color image. For labels, use "Upscale labels".
 
     Each method is also a function, `mmint`, `mmintone`, `mmintg` or `upscale_<method>`, which says
     how it works. A method ignores the options of the others. The result covers the same area as
