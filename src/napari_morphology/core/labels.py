@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import ndimage
 
-from napari_morphology.core.arrays import as_array
+from napari_morphology.core.arrays import as_array, is_mask
 from napari_morphology.core.frames import map_frames
 from napari_morphology.core.space import Space
 
@@ -14,11 +14,11 @@ Box = tuple[slice, ...]
 
 
 def as_labels(labels: ArrayLike, name: str = "labels") -> NDArray:
-    """An array of IDs. Floats pass if they are whole or NaN, as ImageJ's 32-bit labels are."""
+    """A mask or an array of IDs. Whole floats pass, as ImageJ's 32-bit labels are such."""
     array = as_array(labels, name)
     if array.dtype.kind == "f":
         fractional = (np.rint(array) != array) & (array == array)
-        if fractional.any() or (np.abs(array) >= np.float64(2**63)).any():
+        if (fractional | (np.abs(array) >= np.float64(2**63))).any() and not is_mask(array):
             raise ValueError(
                 f"{name} must hold whole numbers, with 0 as background, but it is a gray image. "
                 "Threshold and label it first."
@@ -28,7 +28,10 @@ def as_labels(labels: ArrayLike, name: str = "labels") -> NDArray:
 
 def integer_ids(frame: NDArray) -> NDArray:
     """The labels in an integer type, with NaN as background."""
-    return np.nan_to_num(frame).astype(np.int64) if frame.dtype.kind == "f" else frame
+    if frame.dtype.kind != "f":
+        return frame
+    # Equal floats have equal bits, so the bits serve as IDs and give the floats back exactly.
+    return np.where(frame == frame, frame + 0, 0).view(f"i{frame.itemsize}")
 
 
 def map_labels(
@@ -38,7 +41,9 @@ def map_labels(
 
     def run(frame: NDArray) -> NDArray:
         result = function(integer_ids(frame))
-        return np.where(np.isnan(frame), frame, result) if frame.dtype.kind == "f" else result
+        if frame.dtype.kind != "f":
+            return result
+        return np.where(np.isnan(frame), frame, result.view(frame.dtype))
 
     return map_frames(run, labels, space=space, copies=3 + extra_bytes / labels.itemsize)
 

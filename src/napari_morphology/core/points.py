@@ -32,3 +32,13 @@ def mark_points(
         raise ValueError(f"points must lie in the image, of shape {shape}, but one is at {stray}.")
     marks[tuple(nearest.astype(np.intp).T)] = True
     return marks
+
+
+def as_markers(markers: ArrayLike, shape: tuple[int, ...], channel_axis: int | None) -> NDArray:
+    """An array of markers as it is, or a table of points as a mask of the shape."""
+    array = as_array(markers, "markers")
+    coordinates = len(shape) - (channel_axis is not None)
+    if array.shape == shape or (array.size and array.shape[1:] != (coordinates,)):
+        return array
+    marks = mark_points(array, shape, channel_axis)
+    return marks if channel_axis is None else np.broadcast_to(np.expand_dims(marks, channel_axis), shape)

@@ -16,7 +16,7 @@ from napari_morphology.core.parameters import Image, Setting
 from napari_morphology.core.progress import portion
 from napari_morphology.core.space import as_connectivity, pixels_needed
 
-Area = Annotated[float, Setting(minimum=0, initial=lambda pixel: 50 * pixel**2, unit="area")]
+Area = Annotated[float, Setting(minimum=0, initial=50, unit="area")]
 Diameter = Annotated[float, Setting(minimum=0, initial=lambda pixel: 10 * pixel, unit="length")]
 
 

@@ -4,14 +4,15 @@ import math
 from typing import Annotated, Any, Unpack
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from napari_morphology.core.arrays import as_array, require_same_shape, value_range
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.frames import map_frames
 from napari_morphology.core.keys import lowest_key, to_keys
 from napari_morphology.core.options import ConnectivityOptions, space_of
-from napari_morphology.core.parameters import Image, Kind, Labels, Setting
+from napari_morphology.core.parameters import Image, Kind, Setting
+from napari_morphology.core.points import as_markers
 from napari_morphology.core.progress import portion
 from napari_morphology.core.propagation import grow_within, reconstruct, reconstruct_keys
 from napari_morphology.core.space import as_connectivity
@@ -179,7 +180,7 @@ def h_minima(
     reach=whole_frame,
     keywords=["minima imposition", "swamping", "markers"],
 )
-def impose_minima(image: Image, markers: Labels, **options: Unpack[ConnectivityOptions]) -> NDArray:
+def impose_minima(image: Image, markers: Annotated[ArrayLike, Kind.LABELS | Kind.MASK | Kind.POINTS], **options: Unpack[ConnectivityOptions]) -> NDArray:
     """Make the markers the only pits of the image, by filling all the others.
 
     The markers sink to one step below the frame's minimum, and the image is reconstructed by
@@ -190,16 +191,17 @@ def impose_minima(image: Image, markers: Labels, **options: Unpack[ConnectivityO
     image : array
         A gray image, often a gradient.
     markers : array
-        Of the image's shape; nonzero where a minimum is wanted.
+        Nonzero where a minimum is wanted; or points, as rows of pixel coordinates.
 
     Returns
     -------
     array
         Of the image's shape and dtype. A frame without markers is filled to its maximum.
     """
-    array, marks = as_array(image), as_array(markers, "markers")
-    require_same_shape(image=array, markers=marks)
+    array = as_array(image)
     space = space_of(array, options)
+    marks = as_markers(markers, array.shape, space.channel_axis)
+    require_same_shape(image=array, markers=marks)
     connectivity = as_connectivity(options["connectivity"], space.ndim)
 
     def run(frame: NDArray, marked: NDArray) -> NDArray:

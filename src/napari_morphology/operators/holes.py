@@ -6,14 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from napari_morphology.color.options import OrderedConnectivityOptions
-from napari_morphology.core.arrays import as_array, as_mask, native_dtype
+from napari_morphology.core.arrays import as_array, is_mask, native_dtype
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.element import Element, dilate
 from napari_morphology.core.frames import map_frames
 from napari_morphology.core.grid import dual_connectivity, rim
 from napari_morphology.core.keys import from_keys, lowest_key, to_keys
-from napari_morphology.core.options import ConnectivityOptions, space_of
-from napari_morphology.core.parameters import Image, Mask, Setting
+from napari_morphology.core.options import ConnectivityOptions, ObjectOptions, space_of
+from napari_morphology.core.parameters import Image, Labels, Setting
+from napari_morphology.core.distance import nearest_region
+from napari_morphology.core.labels import as_labels, integer_ids
+from napari_morphology.core.progress import portion
 from napari_morphology.core.points import Points, mark_points
 from napari_morphology.core.propagation import grow_within, reconstruct_keys
 from napari_morphology.core.space import as_connectivity
@@ -112,7 +115,7 @@ def clear_border(
     reach=whole_frame,
     keywords=["flood fill", "region filling", "paint bucket", "seeds"],
 )
-def fill_from_points(mask: Mask, points: Points, **options: Unpack[ConnectivityOptions]) -> NDArray:
+def fill_from_points(mask: Labels, points: Points, **options: Unpack[ObjectOptions]) -> NDArray:
     """Fill only the holes, or other parts of the background, in which you have placed a point.
 
     The union of the mask and the reconstruction of its background from the points. The background
@@ -121,23 +124,30 @@ def fill_from_points(mask: Mask, points: Points, **options: Unpack[ConnectivityO
     Parameters
     ----------
     mask : array
-        Two values, with 0 as background.
+        A mask, or labels. Each filled pixel takes the nearest label.
     points : array
         One row of pixel coordinates for each point, along every axis but the channels'.
 
     Returns
     -------
     array
-        Of the mask's shape, dtype and foreground value.
+        Of the mask's shape, dtype and values.
     """
-    array = as_array(mask, "mask")
-    objects = as_mask(array)
+    array = as_labels(mask, "mask")
     space = space_of(array, options)
     dual = dual_connectivity(as_connectivity(options["connectivity"], space.ndim), space.ndim)
     seeds = mark_points(points, array.shape, space.channel_axis)
+    objects = (array != 0) & (array == array)
     foreground = array.flat[np.argmax(objects)] if objects.any() else array.dtype.type(1)
+    labeled = not is_mask(array)
 
     def run(frame: NDArray, marks: NDArray) -> NDArray:
-        return np.where(grow_within(marks, frame == 0, dual), foreground, frame)
+        with portion(0, 0.5):
+            filled = grow_within(marks, frame == 0, dual)
+        if not labeled or not filled.any():
+            return np.where(filled, foreground, frame)
+        with portion(0.5, 1):
+            nearest = nearest_region(integer_ids(frame), space.spacing)[1]
+        return np.where(filled, nearest.view(frame.dtype), frame)
 
-    return map_frames(run, array, seeds, space=space, copies=8)
+    return map_frames(run, array, seeds, space=space, copies=3 + 10 / array.itemsize)

@@ -1,83 +1,134 @@
-"""Operators on label images, which keep the IDs and treat touching labels as separate."""
+"""Erosion, dilation, opening and closing of labels, which keep their IDs and stay separate."""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Annotated, Unpack
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
-from napari_morphology.core.arrays import is_mask
-from napari_morphology.core.catalog import Family, operation, physical_reach, whole_frame
-from napari_morphology.core.components import components
+from napari_morphology.core.arrays import for_kernel
+from napari_morphology.core.catalog import Family, Reach, operation, physical_reach
 from napari_morphology.core.distance import nearest_region, squared_distance, squared_radius
-from napari_morphology.core.grid import dual_connectivity, rim
-from napari_morphology.core.labels import as_labels, compact, label_boxes, map_labels
-from napari_morphology.core.options import (
-    ConnectivityOptions,
-    ObjectOptions,
-    SpacingOptions,
-    space_of,
-)
+from napari_morphology.core.element import Element, ElementLike, as_element, dilate, erode
+from napari_morphology.core.labels import as_labels, label_boxes, map_labels
+from napari_morphology.core.options import SpacingOptions, space_of
 from napari_morphology.core.parameters import Labels, Setting
 from napari_morphology.core.progress import portion, steps
-from napari_morphology.core.space import as_connectivity, pixels_needed
-from napari_morphology.operators.attributes import Area
-from napari_morphology.operators.holes import EndPlanes, border_pixels
+from napari_morphology.core.space import as_spacing
+from napari_morphology.operators.sequence import require_flat, require_origin
 
 Radius = Annotated[float, Setting(minimum=0, initial=lambda pixel: 3 * pixel, unit="length")]
 
 
-def _erode(frame: NDArray, spacing: Sequence[float], limit: float) -> NDArray:
-    return frame * (squared_distance(frame, spacing, limit) > limit)
+@dataclass(frozen=True)
+class _Probe:
+    """An element, or else the disk or ball that reaches the squared distance `limit`."""
+
+    spacing: Sequence[float]
+    limit: float
+    element: Element | None
 
 
-def _dilate(frame: NDArray, spacing: Sequence[float], limit: float) -> NDArray:
-    return nearest_region(frame, spacing, limit)[1]
+def _unsigned(frame: NDArray) -> NDArray:
+    return for_kernel(frame).view(f"u{frame.itemsize}")
 
 
-def _open(frame: NDArray, spacing: Sequence[float], limit: float) -> NDArray:
-    # A ball around what is left of a label lies within that label, so no two can compete.
-    for stage in steps((_erode, _dilate)):
-        frame = stage(frame, spacing, limit)
-    return frame
+def _erode(frame: NDArray, probe: _Probe) -> NDArray:
+    if probe.element is None:
+        return frame * (squared_distance(frame, probe.spacing, probe.limit) > probe.limit)
+    # The element covers a single label where the least and the greatest ID under it agree.
+    with portion(0, 0.5):
+        least = erode(_unsigned(frame), probe.element)
+    with portion(0.5, 1):
+        return frame * (least == dilate(_unsigned(frame), probe.element.reflect()))
 
 
-def _close(frame: NDArray, spacing: Sequence[float], limit: float) -> NDArray:
+def _spread(frame: NDArray, probe: _Probe) -> NDArray:
+    """The dilation; with an element, only of labels that do not compete for any pixel."""
+    if probe.element is None:
+        return nearest_region(frame, probe.spacing, probe.limit)[1]
+    return dilate(_unsigned(frame), probe.element).view(frame.dtype)
+
+
+def _grow_each(frame: NDArray, probe: _Probe, closing: bool) -> NDArray:
+    """Dilate or close each label on its own. Background goes to the nearest that claims it."""
     out, claimed_from = frame.copy(), np.where(frame == 0, np.inf, 0)
-    margins = [int(min(math.sqrt(limit) / size, frame.size)) + 1 for size in spacing]
+    if probe.element is None:
+        margins = [int(min(math.sqrt(probe.limit) / s, frame.size)) + 1 for s in probe.spacing]
+    else:
+        margins = [2 * far for far in probe.element.reach]
     for label, box in steps(label_boxes(frame, margins)):
+        own = frame[box] == label
         with portion(0, 0.5):
-            distance = squared_distance(frame[box] != label, spacing, limit)
+            distance = squared_distance(~own, probe.spacing, probe.limit)
         with portion(0.5, 1):
-            closed = squared_distance(distance <= limit, spacing, limit) > limit
-        won = closed & (distance < claimed_from[box])
+            claim = distance <= probe.limit if probe.element is None else _spread(own, probe)
+            won = (_erode(claim, probe) if closing else claim) & (distance < claimed_from[box])
         out[box][won], claimed_from[box][won] = label, distance[won]
     return out
 
 
-def _by_radius(
-    function: Callable[[NDArray, Sequence[float], float], NDArray],
+def _dilate(frame: NDArray, probe: _Probe) -> NDArray:
+    return _spread(frame, probe) if probe.element is None else _grow_each(frame, probe, False)
+
+
+def _open(frame: NDArray, probe: _Probe) -> NDArray:
+    # Around what is left of a label, the probe lies within that label, so no two compete.
+    for stage in steps((_erode, _spread)):
+        frame = stage(frame, probe)
+    return frame
+
+
+def _keep_thick(frame: NDArray, probe: _Probe) -> NDArray:
+    cores = _erode(frame, probe)
+    return frame * np.isin(frame, np.unique(cores[cores != 0]))
+
+
+def _close(frame: NDArray, probe: _Probe) -> NDArray:
+    return _grow_each(frame, probe, True)
+
+
+def _run(
+    function: Callable[[NDArray, _Probe], NDArray],
     labels: Labels,
     radius: float,
+    element: ElementLike | None,
     options: SpacingOptions,
 ) -> NDArray:
     array = as_labels(labels)
-    space = space_of(array, options)
-    limit = squared_radius(radius)
-    extra_bytes = 28 if function is _close else 9
-    return map_labels(
-        lambda frame: function(frame, space.spacing, limit), array, space, extra_bytes
-    )
+    shape = None if element is None else require_origin(require_flat(as_element(element)))
+    space = space_of(array, options, None if shape is None else shape.ndim)
+    if shape is not None:
+        radius = float(np.linalg.norm(np.multiply(shape.reach, space.spacing)))
+    probe = _Probe(space.spacing, squared_radius(radius), shape)
+    extra_bytes = 28 if function is _close or shape is not None else 9
+    return map_labels(lambda frame: function(frame, probe), array, space, extra_bytes)
+
+
+def _reach(passes: int) -> Reach:
+    def reach(arguments: Mapping[str, Any]) -> int | Sequence[int] | None:
+        if arguments.get("keep_outlines"):
+            return None
+        if arguments["element"] is None:
+            return physical_reach("radius", passes)(arguments)
+        # The nearest pixel of a label that claims a pixel may lie beside the element.
+        far = as_element(arguments["element"]).reach
+        sizes = as_spacing(arguments["spacing"], len(far))
+        corner = float(np.linalg.norm(np.multiply(far, sizes)))
+        return [max(passes * n, int(corner / s) + 1) for n, s in zip(far, sizes, strict=True)]
+
+    return reach
 
 
 @operation(
-    "Erode labels",
+    "Label erosion",
     Family.LABELS,
-    reach=physical_reach("radius"),
-    keywords=["shrink labels", "label erosion", "separate cells"],
+    reach=_reach(1),
+    keywords=["shrink labels", "separate cells"],
 )
-def label_erosion(labels: Labels, radius: Radius, **options: Unpack[SpacingOptions]) -> NDArray:
+def label_erosion(labels: Labels, radius: Radius = 1, *, element: ElementLike | None = None, **options: Unpack[SpacingOptions]) -> NDArray:
     """Shrink every label by a distance, also where it touches another label.
 
     Each label is eroded on its own by the disk or ball. The image's border does not erode.
@@ -88,26 +139,29 @@ def label_erosion(labels: Labels, radius: Radius, **options: Unpack[SpacingOptio
         Whole numbers, with 0 as background.
     radius : float
         How far to shrink, in pixels or by `spacing`.
+    element : Element or array, optional
+        A flat element that contains its origin, in place of the disk or ball.
 
     Returns
     -------
     array
         Of the same shape, dtype and IDs.
     """
-    return _by_radius(_erode, labels, radius, options)
+    return _run(_erode, labels, radius, element, options)
 
 
 @operation(
-    "Dilate labels",
+    "Label dilation",
     Family.LABELS,
-    reach=physical_reach("radius"),
-    keywords=["expand labels", "grow labels", "label dilation", "Voronoi"],
+    reach=_reach(1),
+    keywords=["expand labels", "grow labels", "Voronoi"],
 )
-def label_dilation(labels: Labels, radius: Radius, **options: Unpack[SpacingOptions]) -> NDArray:
+def label_dilation(labels: Labels, radius: Radius = 1, *, element: ElementLike | None = None, **options: Unpack[SpacingOptions]) -> NDArray:
     """Grow every label into the background by a distance. Neighbors meet halfway and never merge.
 
     Each background pixel within the radius of a label takes the nearest one. A tie goes by
-    position, never by ID. The time does not depend on the radius.
+    position, never by ID. The time does not depend on the radius. With an `element`, each label
+    is dilated on its own, and claims are settled as in `label_closing`.
 
     Parameters
     ----------
@@ -115,22 +169,24 @@ def label_dilation(labels: Labels, radius: Radius, **options: Unpack[SpacingOpti
         Whole numbers, with 0 as background.
     radius : float
         How far to grow, in pixels or by `spacing`.
+    element : Element or array, optional
+        A flat element that contains its origin, in place of the disk or ball.
 
     Returns
     -------
     array
         Of the same shape, dtype and IDs.
     """
-    return _by_radius(_dilate, labels, radius, options)
+    return _run(_dilate, labels, radius, element, options)
 
 
 @operation(
-    "Open labels",
+    "Label opening",
     Family.LABELS,
-    reach=physical_reach("radius", 2),
-    keywords=["smooth labels", "label opening", "remove protrusions"],
+    reach=_reach(2),
+    keywords=["smooth labels", "remove protrusions"],
 )
-def label_opening(labels: Labels, radius: Radius, **options: Unpack[SpacingOptions]) -> NDArray:
+def label_opening(labels: Labels, radius: Radius = 1, *, keep_outlines: bool = False, element: ElementLike | None = None, **options: Unpack[SpacingOptions]) -> NDArray:
     """Trim the thin parts off every label, and remove the labels that are thin throughout.
 
     Each label is opened on its own by the disk or ball.
@@ -141,22 +197,26 @@ def label_opening(labels: Labels, radius: Radius, **options: Unpack[SpacingOptio
         Whole numbers, with 0 as background.
     radius : float
         Parts less than twice as wide go. In pixels or by `spacing`.
+    keep_outlines : bool
+        Leave a label as it is if any of it survives: an opening by reconstruction.
+    element : Element or array, optional
+        A flat element that contains its origin, in place of the disk or ball.
 
     Returns
     -------
     array
         Of the same shape, dtype and IDs.
     """
-    return _by_radius(_open, labels, radius, options)
+    return _run(_keep_thick if keep_outlines else _open, labels, radius, element, options)
 
 
 @operation(
-    "Close labels",
+    "Label closing",
     Family.LABELS,
-    reach=physical_reach("radius", 2),
-    keywords=["smooth labels", "label closing", "fill dents"],
+    reach=_reach(2),
+    keywords=["smooth labels", "fill dents"],
 )
-def label_closing(labels: Labels, radius: Radius, **options: Unpack[SpacingOptions]) -> NDArray:
+def label_closing(labels: Labels, radius: Radius = 1, *, element: ElementLike | None = None, **options: Unpack[SpacingOptions]) -> NDArray:
     """Fill the narrow gaps and dents of every label, without joining it to its neighbors.
 
     Each label is closed on its own by the disk or ball, and gains background only. Where several
@@ -169,147 +229,12 @@ def label_closing(labels: Labels, radius: Radius, **options: Unpack[SpacingOptio
         Whole numbers, with 0 as background.
     radius : float
         Gaps less than twice as wide are filled. In pixels or by `spacing`.
+    element : Element or array, optional
+        A flat element that contains its origin, in place of the disk or ball.
 
     Returns
     -------
     array
         Of the same shape, dtype and IDs.
     """
-    return _by_radius(_close, labels, radius, options)
-
-
-def _keep_objects(
-    choose: Callable[[NDArray, int], NDArray], array: NDArray, options: ConnectivityOptions
-) -> NDArray:
-    """Keep the objects for which `choose(indices, count)` is true. A mask's are its components."""
-    space = space_of(array, options)
-    connectivity = as_connectivity(options["connectivity"], space.ndim)
-    unlabeled = is_mask(array)
-
-    def run(frame: NDArray) -> NDArray:
-        indices = components(frame != 0, connectivity)[0] if unlabeled else compact(frame)[0]
-        return frame * choose(indices, int(indices.max()) + 1)[indices]
-
-    return map_labels(run, array, space, 17)
-
-
-@operation(
-    "Filter labels by size",
-    Family.LABELS,
-    reach=whole_frame,
-    keywords=["remove small objects", "remove large objects", "size opening", "volume"],
-)
-def label_size_filter(
-    labels: Labels,
-    min_area: Area = 0,
-    max_area: Annotated[float | None, Setting(minimum=0, unit="area")] = None,
-    **options: Unpack[ObjectOptions],
-) -> NDArray:
-    """Keep the labels whose area, or in 3D volume, lies in a range.
-
-    All pixels of an ID count together. If the image has only one value besides 0, it is a mask,
-    and its connected components count separately; only then does `connectivity` matter.
-
-    Parameters
-    ----------
-    labels : array
-        Whole numbers, with 0 as background.
-    min_area : float
-        The smallest area or volume to keep, in pixels or by `spacing`.
-    max_area : float, optional
-        The largest to keep.
-
-    Returns
-    -------
-    array
-        Of the same shape, dtype and IDs.
-    """
-    if max_area is not None and max_area < min_area:
-        raise ValueError(f"max_area must be at least min_area, {min_area}, not {max_area}.")
-    array = as_labels(labels)
-    pixel = math.prod(space_of(array, options).spacing)
-    most = np.inf if max_area is None else max_area / pixel * (1 + 1e-9)
-
-    def choose(indices: NDArray, count: int) -> NDArray:
-        areas = np.bincount(indices.ravel(), minlength=count)
-        return (areas >= pixels_needed(min_area, pixel)) & (areas <= most)
-
-    return _keep_objects(choose, array, options)
-
-
-@operation(
-    "Clear border labels",
-    Family.LABELS,
-    reach=whole_frame,
-    keywords=["remove border labels", "exclude on edges", "kill borders"],
-)
-def label_clear_border(
-    labels: Labels, *, end_planes: EndPlanes = True, **options: Unpack[ConnectivityOptions]
-) -> NDArray:
-    """Remove the labels that touch the border of the image, but not their neighbors.
-
-    All pixels of an ID go together. If the image has only one value besides 0, it is a mask, and
-    its connected components count separately; only then does `connectivity` matter.
-
-    Parameters
-    ----------
-    labels : array
-        Whole numbers, with 0 as background.
-    end_planes : bool
-        In 3D, the first and the last plane count as border. Turn this off for a thin stack.
-
-    Returns
-    -------
-    array
-        Of the same shape, dtype and IDs.
-    """
-
-    def choose(indices: NDArray, count: int) -> NDArray:
-        keep = np.ones(count, bool)
-        keep[indices[border_pixels(indices, 1, end_planes)]] = False
-        return keep
-
-    return _keep_objects(choose, as_labels(labels), options)
-
-
-@operation(
-    "Fill holes in labels", Family.LABELS, reach=whole_frame, keywords=["cavities", "solid labels"]
-)
-def label_fill_holes(labels: Labels, **options: Unpack[ConnectivityOptions]) -> NDArray:
-    """Fill the holes of every label. Labels inside a hole, and gaps between labels, stay.
-
-    A hole is background that one label alone cuts off from the border, with the dual of
-    `connectivity`. Where labels are nested, the innermost gets it.
-
-    Parameters
-    ----------
-    labels : array
-        Whole numbers, with 0 as background.
-
-    Returns
-    -------
-    array
-        Of the same shape, dtype and IDs.
-    """
-    array = as_labels(labels)
-    space = space_of(array, options)
-    dual = dual_connectivity(as_connectivity(options["connectivity"], space.ndim), space.ndim)
-
-    def enclosed(region: NDArray) -> NDArray:
-        parts, count = components(region, dual)
-        inner = np.ones(count + 1, bool)
-        inner[0] = inner[parts[rim(parts.shape)]] = False
-        return inner[parts]
-
-    def run(frame: NDArray) -> NDArray:
-        with portion(0, 0.3):
-            gaps = enclosed(frame == 0)
-        out = frame.copy()
-        boxes = [pair for pair in label_boxes(frame, [0] * frame.ndim) if gaps[pair[1]].any()]
-        boxes.sort(key=lambda pair: -frame[pair[1]].size)
-        with portion(0.3, 1):
-            for label, box in steps(boxes):
-                out[box][enclosed(frame[box] != label) & gaps[box]] = label
-        return out
-
-    return map_labels(run, array, space, 16)
+    return _run(_close, labels, radius, element, options)

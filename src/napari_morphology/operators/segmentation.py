@@ -22,6 +22,7 @@ from napari_morphology.core.options import (
     space_of,
 )
 from napari_morphology.core.parameters import Image, Kind, Labels, Mask, OptionalMask, Setting
+from napari_morphology.core.points import as_markers
 from napari_morphology.core.progress import portion, steps
 from napari_morphology.core.propagation import path_distance
 from napari_morphology.core.space import as_connectivity
@@ -224,7 +225,7 @@ def _draw_lines(basins: NDArray, relief: NDArray, markers: NDArray, connectivity
 )
 def watershed(
     image: Image,
-    markers: Annotated[ArrayLike | None, Kind.LABELS | Kind.MASK] = None,
+    markers: Annotated[ArrayLike | None, Kind.LABELS | Kind.MASK | Kind.POINTS] = None,
     *,
     mask: OptionalMask = None,
     h: Annotated[float, Setting(label="Least depth", minimum=0, initial=20)] = 0,
@@ -240,8 +241,8 @@ def watershed(
     image : array
         A gray image with bright boundaries: a membrane stain, or a gradient.
     markers : array, optional
-        Labels, whose IDs the regions take, or a mask with one region for each of its objects.
-        Without markers, the image's own pits serve.
+        Labels, whose IDs the regions take, a mask with one region for each of its objects, or
+        points, as rows of pixel coordinates. Without markers, the image's own pits serve.
     mask : array, optional
         Only its nonzero pixels are divided.
     h : float
@@ -252,20 +253,21 @@ def watershed(
     Returns
     -------
     array
-        Labels, of the markers' dtype if those are integer labels, and otherwise int32.
+        Labels, of the markers' dtype if those are integer labels, int64 for float labels,
+        and otherwise int32.
     """
     array = as_array(image)
-    inside = np.broadcast_to(True, array.shape) if mask is None else as_mask(mask)
-    seeds = (
-        np.broadcast_to(False, array.shape) if markers is None else as_labels(markers, "markers")
-    )
-    require_same_shape(image=array, markers=seeds, mask=inside)
     space = space_of(array, options)
+    inside = np.broadcast_to(True, array.shape) if mask is None else as_mask(mask)
+    seeds = np.broadcast_to(False, array.shape)
+    if markers is not None:
+        seeds = as_labels(as_markers(markers, array.shape, space.channel_axis), "markers")
+    require_same_shape(image=array, markers=seeds, mask=inside)
     connectivity = as_connectivity(options["connectivity"], space.ndim)
     numbered = not is_mask(seeds)
 
-    def run(frame: NDArray, marks: NDArray, allowed: NDArray) -> NDArray:
-        allowed, marks = (allowed != 0) & (frame == frame), integer_ids(marks)
+    def run(frame: NDArray, given: NDArray, allowed: NDArray) -> NDArray:
+        allowed, marks = (allowed != 0) & (frame == frame), integer_ids(given)
         with portion(0, 0.3):
             if markers is None:
                 marks = _pits(frame, allowed, h, connectivity)
@@ -273,9 +275,10 @@ def watershed(
                 marks = components((marks != 0) & allowed, connectivity)[0]
         basins = _flood(frame, marks, allowed, connectivity)
         with portion(0.9, 1):
-            return _draw_lines(basins, frame, marks, connectivity) if lines else basins
+            basins = _draw_lines(basins, frame, marks, connectivity) if lines else basins
+        return basins.view(given.dtype) if numbered else basins
 
-    dtype = integer_ids(seeds[:0]).dtype if numbered else np.dtype(np.int32)
+    dtype = np.int32 if not numbered else np.int64 if seeds.dtype.kind == "f" else seeds.dtype
     copies = 4 + 80 / array.itemsize
     return map_frames(run, array, seeds, inside, space=space, dtype=dtype, copies=copies)
 
