@@ -181,20 +181,8 @@ contributions:
   - id: napari-morphology.label_convex_hull
     title: Convex hull of labels
     python_name: napari_morphology.plugin.widgets:label_convex_hull
-  - id: napari-morphology.label_erosion
-    title: Erode labels
-    python_name: napari_morphology.plugin.widgets:label_erosion
-  - id: napari-morphology.label_dilation
-    title: Dilate labels
-    python_name: napari_morphology.plugin.widgets:label_dilation
-  - id: napari-morphology.label_opening
-    title: Open labels
-    python_name: napari_morphology.plugin.widgets:label_opening
-  - id: napari-morphology.label_closing
-    title: Close labels
-    python_name: napari_morphology.plugin.widgets:label_closing
   - id: napari-morphology.label_size_filter
-    title: Filter labels by size
+    title: Label size filter
     python_name: napari_morphology.plugin.widgets:label_size_filter
   - id: napari-morphology.label_clear_border
     title: Clear border labels
@@ -202,6 +190,18 @@ contributions:
   - id: napari-morphology.label_fill_holes
     title: Fill holes in labels
     python_name: napari_morphology.plugin.widgets:label_fill_holes
+  - id: napari-morphology.label_erosion
+    title: Label erosion
+    python_name: napari_morphology.plugin.widgets:label_erosion
+  - id: napari-morphology.label_dilation
+    title: Label dilation
+    python_name: napari_morphology.plugin.widgets:label_dilation
+  - id: napari-morphology.label_opening
+    title: Label opening
+    python_name: napari_morphology.plugin.widgets:label_opening
+  - id: napari-morphology.label_closing
+    title: Label closing
+    python_name: napari_morphology.plugin.widgets:label_closing
   - id: napari-morphology.label_distance_transform
     title: Distance within labels
     python_name: napari_morphology.plugin.widgets:label_distance_transform
@@ -535,20 +535,20 @@ contributions:
     display_name: 'Shape: Thickening'
   - command: napari-morphology.label_convex_hull
     display_name: 'Labels: Convex hull of labels'
-  - command: napari-morphology.label_erosion
-    display_name: 'Labels: Erode labels'
-  - command: napari-morphology.label_dilation
-    display_name: 'Labels: Dilate labels'
-  - command: napari-morphology.label_opening
-    display_name: 'Labels: Open labels'
-  - command: napari-morphology.label_closing
-    display_name: 'Labels: Close labels'
   - command: napari-morphology.label_size_filter
-    display_name: 'Labels: Filter labels by size'
+    display_name: 'Labels: Label size filter'
   - command: napari-morphology.label_clear_border
     display_name: 'Labels: Clear border labels'
   - command: napari-morphology.label_fill_holes
     display_name: 'Labels: Fill holes in labels'
+  - command: napari-morphology.label_erosion
+    display_name: 'Labels: Label erosion'
+  - command: napari-morphology.label_dilation
+    display_name: 'Labels: Label dilation'
+  - command: napari-morphology.label_opening
+    display_name: 'Labels: Label opening'
+  - command: napari-morphology.label_closing
+    display_name: 'Labels: Label closing'
   - command: napari-morphology.label_distance_transform
     display_name: 'Labels: Distance within labels'
   - command: napari-morphology.label_skeletonize
@@ -790,13 +790,13 @@ contributions:
     - command: napari-morphology.thickening
     morphology_labels:
     - command: napari-morphology.label_convex_hull
+    - command: napari-morphology.label_size_filter
+    - command: napari-morphology.label_clear_border
+    - command: napari-morphology.label_fill_holes
     - command: napari-morphology.label_erosion
     - command: napari-morphology.label_dilation
     - command: napari-morphology.label_opening
     - command: napari-morphology.label_closing
-    - command: napari-morphology.label_size_filter
-    - command: napari-morphology.label_clear_border
-    - command: napari-morphology.label_fill_holes
     - command: napari-morphology.label_distance_transform
     - command: napari-morphology.label_skeletonize
     napari/layers/measure:

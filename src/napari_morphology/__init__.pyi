@@ -85,13 +85,13 @@ from .operators.holes import fill_from_points as fill_from_points
 from .operators.holes import fill_holes as fill_holes
 from .operators.hull import convex_hull as convex_hull
 from .operators.hull import label_convex_hull as label_convex_hull
-from .operators.labels import label_clear_border as label_clear_border
+from .operators.label_cleaning import label_clear_border as label_clear_border
+from .operators.label_cleaning import label_fill_holes as label_fill_holes
+from .operators.label_cleaning import label_size_filter as label_size_filter
 from .operators.labels import label_closing as label_closing
 from .operators.labels import label_dilation as label_dilation
 from .operators.labels import label_erosion as label_erosion
-from .operators.labels import label_fill_holes as label_fill_holes
 from .operators.labels import label_opening as label_opening
-from .operators.labels import label_size_filter as label_size_filter
 from .operators.lantuejoul import morphological_skeleton as morphological_skeleton
 from .operators.lantuejoul import skeleton_reconstruction as skeleton_reconstruction
 from .operators.lantuejoul import skeleton_subsets as skeleton_subsets

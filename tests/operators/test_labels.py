@@ -21,6 +21,14 @@ def test_each_label_is_filtered_on_its_own(scene):
     labels = twin.random_labels(rng, image.shape)
     radius, spacing = rng.choice([0, 0.9, 1, 1.5, 2.1]), rng.choice([0.7, 1, 2], labels.ndim)
     ball, options = round_element(radius, spacing), {"spacing": spacing, "axes": range(labels.ndim)}
+    if rng.random() < 0.5:
+        origin = rng.integers(0, 3, labels.ndim)
+        mask = rng.random((4,) * labels.ndim) < 0.4
+        mask[tuple(origin)] = True
+        options["element"] = ball = mm.Element(mask, origin=origin)
+    thick = [label for label, part in each_label(labels) if naive.opening(part, ball).any()]
+    kept = mm.label_opening(labels, radius, keep_outlines=True, **options)
+    assert_array_equal(kept, labels * np.isin(labels, thick), strict=True)
     for name in "erosion", "opening":
         filtered = (label * getattr(naive, name)(part, ball) for label, part in each_label(labels))
         result = getattr(mm, f"label_{name}")(labels, radius, **options)
@@ -92,6 +100,18 @@ def test_nested_labels_keep_their_own_holes():
     assert mm.label_fill_holes(np.array([0, 1, 0, 2, 0, 2, 0, 1, 0, 3], "u1")).tolist() == [
         0, 1, 1, 2, 2, 2, 1, 1, 0, 3,
     ]  # fmt: skip
+
+
+def test_holes_and_labels_by_size():
+    row = np.array([0, 1, 0, 1, 0, 0, 1, 2, 2, 0], "u1")
+    filled = mm.label_fill_holes(row, smaller_than=1, spacing=0.5)
+    assert filled.tolist() == [0, 1, 1, 1, 0, 0, 1, 2, 2, 0]
+    assert_array_equal(mm.label_size_filter(row, min_diameter=3), row == 1)
+    assert mm.fill_from_points(row * 1.0, [[4], [9]]).tolist() == [0, 1, 0, 1, 1, 1, 1, 2, 2, 2]
+
+
+def test_a_mask_keeps_any_foreground_value():
+    assert mm.label_dilation(np.array([0, 0, 0.25], "f4"), 1).tolist() == [0, 0.25, 0.25]
 
 
 def test_a_mask_is_cleared_by_its_components():

@@ -72,6 +72,9 @@ def test_watershed_finds_its_own_markers():
     assert mm.watershed(relief, h=4).tolist() == [1, 1, 1, 2, 2, 2, 2, 2, 0, 3]
     assert mm.watershed(relief, np.isin(relief, [0, 4])).tolist() == [1, 1, 1, 2, 2, 2, 2, 2, 0, 0]
     assert mm.watershed(relief, h=99, mask=relief < 9).tolist() == [1, 1, 0, 0, 2, 2, 2, 2, 0, 3]
+    assert mm.watershed(relief, [[0], [7]]).tolist() == [1, 1, 1, 2, 2, 2, 2, 2, 0, 0]
+    floats = np.array([7, 0, 0, 0, 3, 0, 0, 0, 0, np.nan], "f4")
+    assert mm.watershed(relief, floats).tolist() == [7, 7, 7, 3, 3, 3, 3, 3, 0, 0]
     assert (mm.watershed(np.zeros((5, 6), "u1")) == 1).all()
 
 

@@ -41,4 +41,8 @@ def as_markers(markers: ArrayLike, shape: tuple[int, ...], channel_axis: int | N
     if array.shape == shape or (array.size and array.shape[1:] != (coordinates,)):
         return array
     marks = mark_points(array, shape, channel_axis)
-    return marks if channel_axis is None else np.broadcast_to(np.expand_dims(marks, channel_axis), shape)
+    return (
+        marks
+        if channel_axis is None
+        else np.broadcast_to(np.expand_dims(marks, channel_axis), shape)
+    )

@@ -180,7 +180,11 @@ def h_minima(
     reach=whole_frame,
     keywords=["minima imposition", "swamping", "markers"],
 )
-def impose_minima(image: Image, markers: Annotated[ArrayLike, Kind.LABELS | Kind.MASK | Kind.POINTS], **options: Unpack[ConnectivityOptions]) -> NDArray:
+def impose_minima(
+    image: Image,
+    markers: Annotated[ArrayLike, Kind.LABELS | Kind.MASK | Kind.POINTS],
+    **options: Unpack[ConnectivityOptions],
+) -> NDArray:
     """Make the markers the only pits of the image, by filling all the others.
 
     The markers sink to one step below the frame's minimum, and the image is reconstructed by

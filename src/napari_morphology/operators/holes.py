@@ -8,16 +8,16 @@ from numpy.typing import NDArray
 from napari_morphology.color.options import OrderedConnectivityOptions
 from napari_morphology.core.arrays import as_array, is_mask, native_dtype
 from napari_morphology.core.catalog import Family, operation, whole_frame
+from napari_morphology.core.distance import nearest_region
 from napari_morphology.core.element import Element, dilate
 from napari_morphology.core.frames import map_frames
 from napari_morphology.core.grid import dual_connectivity, rim
 from napari_morphology.core.keys import from_keys, lowest_key, to_keys
+from napari_morphology.core.labels import as_labels, integer_ids
 from napari_morphology.core.options import ConnectivityOptions, ObjectOptions, space_of
 from napari_morphology.core.parameters import Image, Labels, Setting
-from napari_morphology.core.distance import nearest_region
-from napari_morphology.core.labels import as_labels, integer_ids
-from napari_morphology.core.progress import portion
 from napari_morphology.core.points import Points, mark_points
+from napari_morphology.core.progress import portion
 from napari_morphology.core.propagation import grow_within, reconstruct_keys
 from napari_morphology.core.space import as_connectivity
 from napari_morphology.operators.geodesic import run_geodesic

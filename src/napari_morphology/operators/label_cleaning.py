@@ -1,22 +1,20 @@
 """Remove labels by size or at the border, and fill their holes."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Annotated, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
 from napari_morphology.core.arrays import is_mask
-from napari_morphology.core.catalog import Family, operation, physical_reach, whole_frame
+from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.components import components
-from napari_morphology.core.distance import nearest_region, squared_distance, squared_radius
 from napari_morphology.core.grid import dual_connectivity, rim
 from napari_morphology.core.labels import as_labels, compact, label_boxes, map_labels
 from napari_morphology.core.options import (
     ConnectivityOptions,
     ObjectOptions,
-    SpacingOptions,
     space_of,
 )
 from napari_morphology.core.parameters import Labels, Setting
@@ -132,7 +130,12 @@ def label_clear_border(
 @operation(
     "Fill holes in labels", Family.LABELS, reach=whole_frame, keywords=["cavities", "solid labels"]
 )
-def label_fill_holes(labels: Labels, *, smaller_than: Annotated[float | None, Setting(minimum=0, unit="area")] = None, **options: Unpack[ObjectOptions]) -> NDArray:
+def label_fill_holes(
+    labels: Labels,
+    *,
+    smaller_than: Annotated[float | None, Setting(minimum=0, unit="area")] = None,
+    **options: Unpack[ObjectOptions],
+) -> NDArray:
     """Fill the holes of every label. Labels inside a hole, and gaps between labels, stay.
 
     A hole is background that one label alone cuts off from the border, with the dual of

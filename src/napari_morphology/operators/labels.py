@@ -128,7 +128,13 @@ def _reach(passes: int) -> Reach:
     reach=_reach(1),
     keywords=["shrink labels", "separate cells"],
 )
-def label_erosion(labels: Labels, radius: Radius = 1, *, element: ElementLike | None = None, **options: Unpack[SpacingOptions]) -> NDArray:
+def label_erosion(
+    labels: Labels,
+    radius: Radius = 1,
+    *,
+    element: ElementLike | None = None,
+    **options: Unpack[SpacingOptions],
+) -> NDArray:
     """Shrink every label by a distance, also where it touches another label.
 
     Each label is eroded on its own by the disk or ball. The image's border does not erode.
@@ -156,7 +162,13 @@ def label_erosion(labels: Labels, radius: Radius = 1, *, element: ElementLike | 
     reach=_reach(1),
     keywords=["expand labels", "grow labels", "Voronoi"],
 )
-def label_dilation(labels: Labels, radius: Radius = 1, *, element: ElementLike | None = None, **options: Unpack[SpacingOptions]) -> NDArray:
+def label_dilation(
+    labels: Labels,
+    radius: Radius = 1,
+    *,
+    element: ElementLike | None = None,
+    **options: Unpack[SpacingOptions],
+) -> NDArray:
     """Grow every label into the background by a distance. Neighbors meet halfway and never merge.
 
     Each background pixel within the radius of a label takes the nearest one. A tie goes by
@@ -186,7 +198,14 @@ def label_dilation(labels: Labels, radius: Radius = 1, *, element: ElementLike |
     reach=_reach(2),
     keywords=["smooth labels", "remove protrusions"],
 )
-def label_opening(labels: Labels, radius: Radius = 1, *, keep_outlines: bool = False, element: ElementLike | None = None, **options: Unpack[SpacingOptions]) -> NDArray:
+def label_opening(
+    labels: Labels,
+    radius: Radius = 1,
+    *,
+    keep_outlines: bool = False,
+    element: ElementLike | None = None,
+    **options: Unpack[SpacingOptions],
+) -> NDArray:
     """Trim the thin parts off every label, and remove the labels that are thin throughout.
 
     Each label is opened on its own by the disk or ball.
@@ -216,7 +235,13 @@ def label_opening(labels: Labels, radius: Radius = 1, *, keep_outlines: bool = F
     reach=_reach(2),
     keywords=["smooth labels", "fill dents"],
 )
-def label_closing(labels: Labels, radius: Radius = 1, *, element: ElementLike | None = None, **options: Unpack[SpacingOptions]) -> NDArray:
+def label_closing(
+    labels: Labels,
+    radius: Radius = 1,
+    *,
+    element: ElementLike | None = None,
+    **options: Unpack[SpacingOptions],
+) -> NDArray:
     """Fill the narrow gaps and dents of every label, without joining it to its neighbors.
 
     Each label is closed on its own by the disk or ball, and gains background only. Where several

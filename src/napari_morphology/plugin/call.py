@@ -18,6 +18,7 @@ from napari_morphology.core.progress import Progress, tracking
 from napari_morphology.core.shapes import SHAPE_NDIM
 from napari_morphology.core.space import MAX_NDIM, resolve_space
 from napari_morphology.plugin.geometry import Geometry
+from napari_morphology.plugin.label_versions import label_version
 from napari_morphology.plugin.layers import (
     calibration_of,
     default_axes,
@@ -25,6 +26,7 @@ from napari_morphology.plugin.layers import (
     layer_data,
     spatial_candidates,
 )
+from napari_morphology.plugin.points import with_coordinates
 from napari_morphology.workflow.history import HISTORY_KEY, Source, Step
 
 
@@ -83,6 +85,7 @@ def prepare(
     layer: Any = channels[0] if channels else source
     if not isinstance(layer, Image | Labels):
         raise TypeError(f"layer must be an Image or a Labels layer, not {type(layer).__name__}.")
+    operation, arguments = label_version(operation, layer, with_coordinates(arguments, layer))
     takes = operation.parameters
     given = {operation.source.name: list(channels) or layer, **arguments}
     in_color = [value for value in given.values() if isinstance(value, Layer) and is_rgb(value)]

@@ -8,6 +8,7 @@ from qtpy.QtWidgets import QFrame, QScrollArea, QSizePolicy, QVBoxLayout, QWidge
 
 from napari_morphology.core.catalog import Operation
 from napari_morphology.plugin.form import Form
+from napari_morphology.plugin.label_versions import label_notice
 from napari_morphology.plugin.presenters import display, finish
 from napari_morphology.plugin.run_panel import RunPanel, Task, text_label
 
@@ -66,6 +67,16 @@ class OperationWidget(DockWidget):
         super().__init__(napari_viewer, operation.summary)
         self.form = Form(operation, self.viewer)
         self.add_part(self.form)
+        self.notice = text_label()
+        self.add_part(self.notice)
+        self._noticed: Any = None
+        self.form.edited.connect(self._explain_labels)
+        self._explain_labels()
+
+    def _explain_labels(self) -> None:
+        if self.form.target is not self._noticed:
+            self._noticed = self.form.target
+            self.notice.value = label_notice(self.form.operation, self.form.target.layer)
 
     def task(self) -> Task:
         call = self.form.call()
