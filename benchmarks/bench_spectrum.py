@@ -10,14 +10,14 @@ import napari_morphology as mm
 from benchmarks.harness import Case
 
 
-def square_loop(image):
-    """OpenCV at its best: each erosion follows from the one before."""
+def square_loop(image, reuse):
+    """With `reuse`, each erosion follows from the one before, as ours do."""
     curve, eroded, size = [cv2.sumElems(image)[0]], image, 0
     while curve[-1] > int(image.min()) * image.size:
         size += 1
-        eroded = cv2.erode(eroded, np.ones((3, 3), np.uint8))
-        opened = cv2.dilate(eroded, np.ones((2 * size + 1,) * 2, np.uint8))
-        curve.append(cv2.sumElems(opened)[0])
+        square = np.ones((2 * size + 1,) * 2, np.uint8)
+        eroded = cv2.erode(eroded, square[:3, :3]) if reuse else cv2.erode(image, square)
+        curve.append(cv2.sumElems(cv2.dilate(eroded, square))[0])
     return -np.diff(curve)
 
 
@@ -31,16 +31,17 @@ def disk_loop(image, disks):
 
 def cases():
     image = data.camera()
-    yield Case(
-        "whole square spectrum of `camera`",
-        lambda: mm.pattern_spectrum(image, "square").values,
-        {"OpenCV loop": partial(square_loop, image)},
-        10,
-    )
+    for peer, reuse in ("OpenCV openings", False), ("OpenCV, reusing erosions", True):
+        yield Case(
+            "whole square spectrum of `camera`",
+            lambda: mm.pattern_spectrum(image, "square").values,
+            {peer: partial(square_loop, image, reuse)},
+            10,
+        )
     disks = [np.asarray(mm.disk(radius), np.uint8) for radius in range(32)]
     yield Case(
         "disk spectrum of `camera`, radii to 30",
         lambda: mm.pattern_spectrum(image, "disk", 30).values,
-        {"OpenCV loop": partial(disk_loop, image, disks)},
+        {"OpenCV openings": partial(disk_loop, image, disks)},
         5,
     )

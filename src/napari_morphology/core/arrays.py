@@ -1,5 +1,6 @@
 """The input contract: which arrays come in, and what kernels get to see of them."""
 
+import functools
 import math
 from typing import Any
 
@@ -68,6 +69,7 @@ def as_volume(frame: NDArray) -> NDArray:
     return frame[(np.newaxis,) * (3 - frame.ndim)]
 
 
+@functools.cache
 def value_range(dtype: DTypeLike) -> tuple[Any, Any]:
     """The lowest and highest value of a dtype, as scalars of it; infinities for floats."""
     native = native_dtype(dtype)

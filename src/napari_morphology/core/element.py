@@ -16,6 +16,11 @@ from napari_morphology.core.space import MAX_NDIM
 __all__ = ["Element"]
 
 
+def full_mask(shape: Sequence[int]) -> NDArray:
+    """A read-only array that is true throughout, in one byte."""
+    return np.ndarray(shape, bool, b"\1", strides=(0,) * len(shape))
+
+
 class Element:
     """A structuring element: a set of offsets from an origin, with optional heights.
 
@@ -43,11 +48,12 @@ class Element:
             raise ValueError(f"element must have 1 to {MAX_NDIM} axes, not {array.ndim}.")
         # A box is one repeated value, and takes no memory however large it is.
         repeated = array.size > 0 and not any(array.strides)
-        members = (array[(0,) * array.ndim] if repeated else array) != 0
-        if not members.any():
+        members = array.item(0) != 0 if repeated else array != 0
+        count = int(members) * array.size if repeated else np.count_nonzero(members)
+        if count == 0:
             raise ValueError("element is empty; it needs at least one nonzero pixel.")
-        self._is_box = bool(members.all())
-        self._mask = np.broadcast_to(True if self._is_box else members, array.shape)
+        self._is_box = count == array.size
+        self._mask = full_mask(array.shape) if self._is_box else read_only(members)
         self._heights = self._checked_heights(heights)
         self._origin = self._checked_origin(origin)
 
@@ -111,7 +117,7 @@ class Element:
     @cached_property
     def _window(self) -> Window:
         if self._is_box:
-            return Window.box([-index for index in self._origin], self.shape)
+            return Window.box(tuple(-index for index in self._origin), self.shape)
         return Window.of_mask(self._mask, self._origin)
 
     def reflect(self) -> "Element":
@@ -129,7 +135,7 @@ class Element:
         origin = [a + b for a, b in zip(self.origin, other.origin, strict=True)]
         flat = self._heights is None and other._heights is None
         if flat and self._is_box and other._is_box:
-            return Element(np.broadcast_to(True, shape), origin=origin)
+            return Element(full_mask(shape), origin=origin)
         require_memory(math.prod(shape) * (4 if flat else 32), "The element", "Use a smaller one.")
         if flat:
             margins = [(o, n - 1 - o) for o, n in zip(other.origin, other.shape, strict=True)]

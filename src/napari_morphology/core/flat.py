@@ -4,23 +4,29 @@ import ctypes
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from napari_morphology.core.arrays import as_volume, value_range
-from napari_morphology.core.progress import steps
+from napari_morphology.core.progress import portion, steps
 from napari_morphology.core.threads import in_bands
-from napari_morphology.kernels.flat import MAX_TAPS, chord_extremum, keep_missing, run_extremum
+from napari_morphology.kernels.flat import (
+    MAX_TAPS,
+    chord_extremum,
+    keep_missing,
+    run_extremum,
+    scratch_size,
+)
 
 # Up to this many rows, reading them all is faster than the constant-time pass.
 _SHORT_RUN = 13
 # Rows are cut into tiles of this many bytes, so that the accumulators stay in the first cache.
 _TILE_BYTES = 8192
-_PAGE = 4096
-_LINE = 64
+# What two kernels in a row work on, so that it stays in the second cache.
+_CHUNK_BYTES = 400_000
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,15 @@ class _Run:
     low: int
     high: int
     shear: int = 0
+
+    @property
+    def upright(self) -> bool:
+        return self.axis == 1 and self.shear == 0
+
+    def within(self, length: int) -> tuple[int, int, int]:
+        """As the kernel takes it. Offsets past the image's extent reach nothing."""
+        low, high = (max(-length, min(offset, length)) for offset in (self.low, self.high))
+        return low, high, self.shear
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +58,9 @@ class Window:
     chords: NDArray
     runs: tuple[_Run, ...] = ()
 
-    @classmethod
-    def box(cls, corner: Sequence[int], shape: Sequence[int]) -> "Window":
+    @staticmethod
+    @lru_cache(maxsize=64)
+    def box(corner: tuple[int, ...], shape: tuple[int, ...]) -> "Window":
         """The box of this shape whose first pixel has the offset `corner`."""
         lows = [0] * (3 - len(corner)) + list(corner)
         lengths = [1] * (3 - len(shape)) + list(shape)
@@ -58,7 +74,7 @@ class Window:
             for z in range(lengths[0])
             for y in range(lengths[1])
         ]
-        return cls(np.array(chords, np.intp), tuple(runs))
+        return Window(np.array(chords, np.intp), tuple(sorted(runs, key=lambda run: run.axis)))
 
     @classmethod
     def of_mask(cls, mask: NDArray, origin: Sequence[int]) -> "Window":
@@ -77,16 +93,20 @@ class Window:
     @cached_property
     def reflected(self) -> "Window":
         """The window mirrored through its origin."""
-        chords = self.chords * (1, -1, -1, -1)
-        chords[:, 1] -= chords[:, 0] - 1
+        chords = self.chords @ _REFLECTION + _REFLECTION_SHIFT
         runs = tuple(_Run(run.axis, -run.high, -run.low, run.shear) for run in self.runs)
         return Window(_sorted(chords), runs)
 
 
 _POINT = np.array([[1, 0, 0, 0]], np.intp)
+# A reflected chord starts at 1 - dx - length.
+_REFLECTION = np.array([[1, -1, 0, 0], [0, -1, 0, 0], [0, 0, -1, 0], [0, 0, 0, -1]], np.intp)
+_REFLECTION_SHIFT = np.array([0, 1, 0, 0], np.intp)
 
 
 def _sorted(chords: NDArray) -> NDArray:
+    if len(chords) == 1:
+        return chords.astype(np.intp)
     return np.ascontiguousarray(chords[np.lexsort((chords[:, 1], -chords[:, 0]))], np.intp)
 
 
@@ -104,18 +124,19 @@ def extremum(
     with nothing else gives the dtype's lowest (if `upper`) or highest value. With `onto`, that
     array takes part too and receives the result.
     """
-    shape = as_volume(frame).shape
-    neutral = value_range(frame.dtype)[not upper]
+    work = _Pass(as_volume(frame).shape, value_range(frame.dtype)[not upper], upper)
     original = source = _flattened(frame)
-    for run in steps((*window.runs, None)):
-        if run is not None:
-            source = _run_pass(source, shape, run, neutral, upper)
-            continue
-        # A single row is read whole before it is written, so a pass's own array can be reused.
-        in_place = onto is None and source is not original and not window.chords[:, 2:].any()
-        out = source if in_place else np.empty_like(source) if onto is None else onto.reshape(-1)
-        missing = original if keep_nan and frame.dtype.kind == "f" else None
-        _chord_pass(source, out, shape, window.chords, missing, onto is not None, neutral, upper)
+    runs, fused = list(window.runs), None
+    if onto is None and runs and runs[-1].upright and window.chords[:, 2:].tolist() == [[0, 0]]:
+        fused = runs.pop()
+    share = len(runs) / (len(window.runs) + 1)
+    with portion(0, share):
+        for run in steps(runs):
+            source = work.along_run(source, run)
+    out = np.empty_like(source) if onto is None else onto.reshape(-1)
+    missing = original if keep_nan and frame.dtype.kind == "f" else None
+    with portion(share, 1):
+        work.over_chords(source, out, window.chords, fused, missing, onto is not None)
     return out.reshape(frame.shape)
 
 
@@ -133,67 +154,82 @@ def _flattened(frame: NDArray) -> NDArray:
     return np.frombuffer(memory, frame.dtype)
 
 
-def _run_pass(
-    source: NDArray, shape: tuple[int, ...], run: _Run, neutral: Any, upper: bool
-) -> NDArray:
-    planes, height = math.prod(shape[: run.axis]), shape[run.axis]
-    width = math.prod(shape[run.axis + 1 :])
-    # Offsets past the image's extent reach nothing.
-    low, high = (max(-height, min(offset, height)) for offset in (run.low, run.high))
-    first_column = -(height - 1) if run.shear > 0 else 0
-    columns = width + abs(run.shear) * (height - 1)
-    tile = _TILE_BYTES // source.itemsize
-    out = np.empty_like(source)
+@dataclass(frozen=True)
+class _Pass:
+    """What the passes over one flattened volume have in common."""
 
-    def band(start: int, stop: int) -> None:
-        running, starts = np.empty(tile, source.dtype), np.empty(1, np.intp)
-        while start < stop:
-            plane, column = divmod(start, columns)
-            count = min(tile, stop - start, columns - column)
-            run_extremum(
-                source, out, plane * height * width, height, width, low, high, run.shear,
-                first_column + column, running[:count], starts, neutral, upper,
-            )  # fmt: skip
-            start += count
+    shape: tuple[int, ...]
+    neutral: Any
+    upper: bool
 
-    in_bands(band, planes * columns, 4 * source.nbytes)
-    return out
+    def along_run(self, source: NDArray, run: _Run) -> NDArray:
+        """The extremum over a run. Threads share the columns."""
+        planes, height = math.prod(self.shape[: run.axis]), self.shape[run.axis]
+        width = math.prod(self.shape[run.axis + 1 :])
+        first_column = -(height - 1) if run.shear > 0 else 0
+        columns = width + abs(run.shear) * (height - 1)
+        tile = _TILE_BYTES // source.itemsize
+        out = np.empty_like(source)
 
+        def band(start: int, stop: int) -> None:
+            running, starts = np.empty(tile, source.dtype), np.empty(1, np.intp)
+            while start < stop:
+                plane, column = divmod(start, columns)
+                count = min(tile, stop - start, columns - column)
+                run_extremum(
+                    source, out, plane * height * width, (height, width), run.within(height),
+                    (0, height), first_column + column, running[:count], starts,
+                    self.neutral, self.upper,
+                )  # fmt: skip
+                start += count
 
-def _chord_pass(
-    source: NDArray,
-    out: NDArray,
-    shape: tuple[int, ...],
-    chords: NDArray,
-    missing: NDArray | None,
-    onto: bool,
-    neutral: Any,
-    upper: bool,
-) -> None:
-    depth, height, width = shape
-    if chords[0, 0] > 2 * width:
-        chords = _clipped(chords, width)
-    longest = int(chords[0, 0])
-    tile = width if out is source else min(width, max(_TILE_BYTES // out.itemsize, 4 * longest))
+        in_bands(band, planes * columns, 4 * source.nbytes)
+        return out
 
-    def band(start: int, stop: int) -> None:
-        scratch = _accumulators(tile + longest, source.dtype)
-        starts = np.empty(len(chords) + MAX_TAPS, np.intp)
-        chord_extremum(
-            source, out, shape, chords, start, stop, tile, scratch, starts, onto, neutral, upper
-        )
-        if missing is not None:
-            keep_missing(missing[start * width : stop * width], out[start * width : stop * width])
+    def over_chords(
+        self,
+        source: NDArray,
+        out: NDArray,
+        chords: NDArray,
+        run: _Run | None,
+        missing: NDArray | None,
+        onto: bool,
+    ) -> None:
+        """The extremum over chords, with the NaN of `missing` put back. Threads share the rows.
 
-    in_bands(band, depth * height, source.nbytes * (len(chords) + longest.bit_length()))
+        An upright `run` before a single chord is taken here too, a few rows at a time, so that they
+        are still in the cache when the chord goes over them in place.
+        """
+        depth, height, width = self.shape
+        if chords[0, 0] > 2 * width:
+            chords = _clipped(chords, width)
+        longest = int(chords[0, 0])
+        tile = width if run else min(width, max(_TILE_BYTES // out.itemsize, 4 * longest))
+        block = run.high - run.low + 1 if run else 1
+        chunk = block * max(1, _CHUNK_BYTES // (block * width * out.itemsize))
 
+        def band(start: int, stop: int) -> None:
+            scratch = np.empty(scratch_size(tile + longest, source.itemsize), source.dtype)
+            starts = np.empty(len(chords) + MAX_TAPS, np.intp)
+            while start < stop:
+                end = min(start + chunk, stop) if run or missing is not None else stop
+                if run:
+                    y = start % height
+                    end = min(end, start - y + height)
+                    run_extremum(
+                        source, out, (start - y) * width, (height, width), run.within(height),
+                        (y, y + end - start), 0, scratch[:width], starts, self.neutral, self.upper,
+                    )  # fmt: skip
+                chord_extremum(
+                    out if run else source, out, self.shape, chords, start, end, tile, scratch,
+                    starts, onto, self.neutral, self.upper,
+                )  # fmt: skip
+                if missing is not None:
+                    rows = slice(start * width, end * width)
+                    keep_missing(missing[rows], out[rows])
+                start = end
 
-def _accumulators(length: int, dtype: np.dtype) -> NDArray:
-    """Two buffers on cache lines, half a page out of step: CPUs confuse addresses a page apart."""
-    half = -(-length * dtype.itemsize // _PAGE) * _PAGE + _PAGE // 2
-    memory = np.empty(2 * half + _LINE, np.uint8)
-    skip = -memory.__array_interface__["data"][0] % _LINE
-    return memory[skip : skip + 2 * half].view(dtype)
+        in_bands(band, depth * height, source.nbytes * (len(chords) + longest.bit_length()))
 
 
 def _clipped(chords: NDArray, width: int) -> NDArray:

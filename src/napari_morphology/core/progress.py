@@ -5,7 +5,7 @@ loops in `steps`. Nested loops subdivide the step that they run in, so the count
 """
 
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import TypeVar
@@ -14,6 +14,7 @@ Progress = Callable[[int, int], object]
 Item = TypeVar("Item")
 
 _TOTAL = 1000
+_UNTRACKED = nullcontext()
 
 
 @dataclass
@@ -53,13 +54,14 @@ def report(fraction: float = 0.0) -> None:
         tracker.callback(tracker.done, _TOTAL)
 
 
-@contextmanager
-def portion(start: float, stop: float) -> Iterator[None]:
+def portion(start: float, stop: float) -> AbstractContextManager[None]:
     """Make the enclosed work count as this part, between 0 and 1, of the current step."""
     tracker = _tracker.get()
-    if tracker is None:
-        yield
-        return
+    return _UNTRACKED if tracker is None else _narrowed(tracker, start, stop)
+
+
+@contextmanager
+def _narrowed(tracker: _Tracker, start: float, stop: float) -> Iterator[None]:
     outer = tracker.start, tracker.width
     tracker.start += tracker.width * start
     tracker.width *= stop - start

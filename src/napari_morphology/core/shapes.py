@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from napari_morphology.core.checks import real_number, require_memory, whole_number
-from napari_morphology.core.element import Element
+from napari_morphology.core.element import Element, full_mask
 from napari_morphology.core.space import MAX_NDIM, Spacing, as_spacing
 
 __all__ = ["ball", "box", "diamond", "disk", "line", "octagon", "paraboloid", "rolling_ball"]
@@ -31,7 +31,7 @@ def box(shape: int | Sequence[int]) -> Element:
     if not 1 <= len(lengths) <= MAX_NDIM:
         raise ValueError(f"shape must have 1 to {MAX_NDIM} lengths, not {shape}.")
     lengths = [whole_number("shape", length, 1, 2 * MAX_RADIUS + 1) for length in lengths]
-    return Element(np.broadcast_to(True, lengths))
+    return Element(full_mask(lengths))
 
 
 def disk(radius: float, spacing: Spacing = None) -> Element:
@@ -188,7 +188,7 @@ def round_element(radius: float, spacing: Sequence[float]) -> Element:
 
 def square_element(radius: float, spacing: Sequence[float]) -> Element:
     """A segment, square or cube that extends `radius` from its center along each axis."""
-    return box([2 * half + 1 for half in half_widths(radius, spacing)])
+    return Element(full_mask([2 * half + 1 for half in half_widths(radius, spacing)]))
 
 
 def half_widths(radius: float, spacing: Sequence[float]) -> list[int]:

@@ -9,7 +9,7 @@ from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from napari_morphology.core.checks import whole_number
-from napari_morphology.core.progress import portion, steps, tracking
+from napari_morphology.core.progress import portion, report, steps, tracking
 
 __all__ = ["get_threads", "set_threads"]
 
@@ -128,5 +128,8 @@ def in_bands(function: Callable[[int, int], Result], count: int, cost: float) ->
     threads = 1 if _serial.get() else _count
     shared = 1 if threads == 1 else min(2 * threads, int(cost // _SMALLEST_BAND))
     bands = max(1, min(count, max(shared, int(cost // _LARGEST_BAND))))
+    if bands == 1:
+        report()
+        return [function(0, count)]
     edges = [count * band // bands for band in range(bands + 1)]
     return parallel_map(lambda band: function(edges[band], edges[band + 1]), range(bands))

@@ -12,12 +12,16 @@ from napari_morphology.core.arrays import read_only, value_range
 from napari_morphology.core.element import Element, window_of
 from napari_morphology.core.flat import Window, extremum
 from napari_morphology.core.progress import portion, steps
+from napari_morphology.core.threads import in_bands
 from napari_morphology.granulometry.families import Meshes
 from napari_morphology.kernels.sums import sum_beyond
 
 _EVERYWHERE = read_only(np.zeros(0, np.uint8))
 # Sums of 32-bit values over this many pixels fit into 64 bits.
 _SUM_LENGTH = 2**31
+_SMALL_FRAME = 2 * 2**20
+# Of the progress bar, for finding the last size.
+_SEARCH_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -47,13 +51,12 @@ class Ground:
         valid = _EVERYWHERE if self.valid is None else read_only(self.valid).reshape(-1)
         if level.dtype.kind == "f":
             return sum_beyond(pixels, valid, self.floor, self.dark, 0.0, 0)
+        zero = np.uint32(0) if level.itemsize <= 2 else np.uint64(0)
         total = 0
         for start in range(0, len(pixels), _SUM_LENGTH):
             part = slice(start, start + _SUM_LENGTH)
             for shift in range(0, 8 * level.itemsize, 32):
-                bits = sum_beyond(
-                    pixels[part], valid[part], self.floor, self.dark, np.uint64(0), shift
-                )
+                bits = sum_beyond(pixels[part], valid[part], self.floor, self.dark, zero, shift)
                 total += bits << shift
         return total
 
@@ -77,34 +80,52 @@ def sieve(
     Sizes past the one at which the frame stops changing are left out. The frame has its missing
     pixels hidden. A sieved frame may pass the floor, and may be overwritten by the next.
     """
-    with portion(0, 0.05):
-        last = _last_size(frame, meshes, ground, max_size)
-    with portion(0.05, 1):
-        yield from (_rising if meshes.boxes else _falling)(frame, meshes, ground, last)
+    last = _last_size(frame, meshes, ground, max_size)
+    with portion(_SEARCH_SHARE, 1):
+        if meshes.boxes:
+            yield from _rising(frame, meshes, ground, range(last + 1))
+        else:
+            yield from _falling(frame, meshes, ground, last)
 
 
 def sieve_curve(
     frame: NDArray, meshes: Meshes, ground: Ground, max_size: int | None
 ) -> list[int | float]:
     """The volume that `sieve` leaves at each size."""
-    left = {}
-    for size, level in sieve(frame, meshes, ground, max_size):
-        left[size] = ground.volume(level)
-        del level  # Frees a frame's worth of memory for the next size.
-    return [left[size] for size in sorted(left)]
+
+    def volumes(levels: Iterator[tuple[int, NDArray]]) -> list[int | float]:
+        left = {}
+        for size, level in levels:
+            left[size] = ground.volume(level)
+            del level  # Frees a frame's worth of memory for the next size.
+        return [left[size] for size in sorted(left)]
+
+    if not meshes.boxes or frame.nbytes > _SMALL_FRAME:
+        return volumes(sieve(frame, meshes, ground, max_size))
+    # One opening of a small frame is too short to share out, so the threads share the sizes.
+    count = _last_size(frame, meshes, ground, max_size) + 1
+    with portion(_SEARCH_SHARE, 1):
+        parts = in_bands(
+            lambda start, stop: volumes(_rising(frame, meshes, ground, range(start, stop))),
+            count,
+            10 * count * frame.nbytes,
+        )
+    return [volume for part in parts for volume in part]
 
 
 def _rising(
-    frame: NDArray, meshes: Meshes, ground: Ground, last: int
+    frame: NDArray, meshes: Meshes, ground: Ground, sizes: range
 ) -> Iterator[tuple[int, NDArray]]:
     """Each erosion by a box follows from the one before it."""
-    yield 0, frame
     shrunk, previous = frame, meshes.element(0)
-    for size in steps(range(1, last + 1)):
+    for size in steps(sizes):
+        if size == 0:
+            yield 0, frame
+            continue
         element = meshes.element(size)
         step = Window.box(
-            [old - new for old, new in zip(previous.origin, element.origin, strict=True)],
-            [new - old + 1 for old, new in zip(previous.shape, element.shape, strict=True)],
+            tuple(old - new for old, new in zip(previous.origin, element.origin, strict=True)),
+            tuple(new - old + 1 for old, new in zip(previous.shape, element.shape, strict=True)),
         )
         shrunk, previous = _shrink(shrunk, step, element, ground), element
         yield size, _regrow(shrunk, element, ground)
@@ -162,8 +183,9 @@ def _last_size(frame: NDArray, meshes: Meshes, ground: Ground, max_size: int | N
         return bool(shrunk.min() >= bottom if ground.dark else shrunk.max() <= bottom)
 
     low, high = 1, 1
-    while not is_flat(high):
-        if high == limit:
-            return limit
-        low, high = high + 1, min(4 * high, limit)
-    return bisect.bisect_left(range(high), True, lo=low, key=is_flat)
+    with portion(0, _SEARCH_SHARE):
+        while not is_flat(high):
+            if high == limit:
+                return limit
+            low, high = high + 1, min(4 * high, limit)
+        return bisect.bisect_left(range(high), True, lo=low, key=is_flat)

@@ -14,8 +14,11 @@ from napari_morphology.kernels.vectors import lanes, load, pick, prefetch, repea
 
 # These kernels allocate nothing, and reference counting would cost more than a short row does.
 _uncounted = kernel(_nrt=False)
+_inlined = kernel(_nrt=False, forceinline=True)
 
 MAX_TAPS = 4
+_LINE = 64
+_PAGE = 4096
 
 # NumPy scalars, because Numba compiles a callee again for each Python literal that it is given.
 _YES: Any = np.True_
@@ -24,7 +27,7 @@ _ZERO: Any = np.intp(0)
 _ONE: Any = np.intp(1)
 
 
-@kernel(_nrt=False, forceinline=True)
+@_inlined
 def _fold_towards(
     out: NDArray,
     at: int,
@@ -76,7 +79,7 @@ def _fold_towards(
         i += step
 
 
-@_uncounted
+@_inlined
 def _fold(
     out: NDArray,
     at: int,
@@ -101,13 +104,22 @@ def _fold(
         _fold_towards(out, at, length, source, starts, count, onto, neutral, _NO, soon, soon_at)
 
 
-@_uncounted
+@_inlined
 def _set_taps(starts: NDArray, at: int, window: int, remaining: int) -> int:
     """Offsets that, each widened later to `remaining` pixels, cover `window` pixels."""
-    count = (window + remaining - 1) // remaining
-    for k in range(count):
-        starts[k] = at + min(k * remaining, window - remaining)
+    count = 0
+    while count * remaining < window:
+        starts[count] = at + min(count * remaining, window - remaining)
+        count += 1
     return count
+
+
+def scratch_size(length: int, itemsize: int) -> int:
+    """Room for two accumulators on cache lines.
+
+    They lie half a page out of step, because CPUs mistake addresses a page apart for each other.
+    """
+    return (2 * _PAGE * -(-length * itemsize // _PAGE) + _PAGE + _LINE) // itemsize
 
 
 @_uncounted
@@ -135,89 +147,51 @@ def chord_extremum(
     difference to the next length, takes in those rows, and so on. The work is the same, one row
     operation per chord and one per length, and there are no tables to keep.
 
-    `scratch` holds two accumulators of `tile` plus the longest chord each.
+    `scratch` has the `scratch_size` for `tile` plus the longest chord.
     """
     depth, height, width = shape
-    half = len(scratch) // 2
+    scratch = scratch[-np.intp(scratch.ctypes.data) % _LINE // scratch.itemsize :]
+    half = len(scratch) // (2 * lanes(scratch)) * lanes(scratch)
     ahead = _ONE  # How many rows on lies the one that the next row's window reads first.
     for c in range(len(chords)):
         ahead = max(ahead, chords[c, 2] * height + chords[c, 3] + 1)
     for row in range(first_row, last_row):
         z, y = divmod(row, height)
         for left in range(0, width, tile):
-            span = min(tile, width - left)
-            newest = (row + ahead) * width + left
-            at = _ZERO
-            window = chords[0, 0]
-            fresh = _YES
-            c = 0
-            while c < len(chords) or window > 1:
+            span, here = min(tile, width - left), row * width + left
+            at, window, c = _ZERO, chords[0, 0], _ZERO
+            # Each turn sets up one fold. With a single call to it, inlining it compiles quickly.
+            while window > 0:
                 if c < len(chords) and chords[c, 0] == window:
-                    dx = chords[c, 1]
-                    size = span + window - 1
+                    dx, size = chords[c, 1], span + window - 1
                     low = min(max(0, -left - dx), size)
                     high = max(min(size, width - left - dx), low)
-                    count = _ZERO
+                    if c == 0:
+                        # Whole vectors may spill over, into the slack or what the fold writes.
+                        for i in range(0, low, lanes(scratch)):
+                            store(scratch, i, repeat(neutral))
+                        for i in range(high, size, lanes(scratch)):
+                            store(scratch, i, repeat(neutral))
+                    source, target, to, length, keep = image, scratch, at + low, high - low, c > 0
+                    soon, soon_at, count = out, here, _ZERO
                     while c < len(chords) and chords[c, 0] == window and chords[c, 1] == dx:
                         zz, yy = z + chords[c, 2], y + chords[c, 3]
                         if 0 <= zz < depth and 0 <= yy < height:
                             starts[count] = (zz * height + yy) * width + left + dx + low
                             count += 1
                         c += 1
-                    if fresh:
-                        for i in range(low):
-                            scratch[i] = neutral
-                        for i in range(high, size):
-                            scratch[i] = neutral
-                    _fold(
-                        scratch,
-                        at + low,
-                        high - low,
-                        image,
-                        starts,
-                        count,
-                        not fresh,
-                        neutral,
-                        upper,
-                        out,
-                        row * width + left,
-                    )
-                    fresh = _NO
-                    continue
-                wanted = chords[c, 0] if c < len(chords) else 1
-                remaining = max(wanted, (window + MAX_TAPS - 1) // MAX_TAPS)
-                if remaining == 1 and c == len(chords):
-                    break
-                count = _set_taps(starts, at, window, remaining)
-                at = half - at
+                else:
+                    wanted = chords[c, 0] if c < len(chords) else 1
+                    remaining = max(wanted, (window + MAX_TAPS - 1) // MAX_TAPS)
+                    count = _set_taps(starts, at, window, remaining)
+                    source, soon, soon_at = scratch, image, here + ahead * width
+                    at, window, length = half - at, remaining, span + remaining - 1
+                    target, to, keep = scratch, at, _NO
+                    if remaining == 1 and c == len(chords):
+                        target, to, keep, window = out, here, onto, _ZERO
                 _fold(
-                    scratch,
-                    at,
-                    span + remaining - 1,
-                    scratch,
-                    starts,
-                    count,
-                    _NO,
-                    neutral,
-                    upper,
-                    image,
-                    newest,
+                    target, to, length, source, starts, count, keep, neutral, upper, soon, soon_at
                 )
-                window = remaining
-            count = _set_taps(starts, at, window, _ONE)
-            _fold(
-                out,
-                row * width + left,
-                span,
-                scratch,
-                starts,
-                count,
-                onto,
-                neutral,
-                upper,
-                image,
-                newest,
-            )
 
 
 @_uncounted
@@ -225,58 +199,58 @@ def run_extremum(
     image: NDArray,
     out: NDArray,
     base: int,
-    height: int,
-    width: int,
-    low: int,
-    high: int,
-    shear: int,
+    shape: tuple[int, int],
+    run: tuple[int, int, int],
+    rows: tuple[int, int],
     left: int,
     running: NDArray,
     starts: NDArray,
     neutral: Any,
     upper: bool,
 ) -> None:
-    """The extremum over rows `low` to `high` from each row, in constant time (van Herk).
+    """The extremum over a run of rows from each row, in constant time (van Herk).
 
-    It works on the plane that starts at `base`, and on as many columns from `left` as `running`
-    holds. A column moves by `shear` pixels per row, which gives the diagonals.
+    `run` is the lowest and highest offset, and how far a column moves per row, which gives the
+    diagonals. The kernel works on a range of `rows` of the plane that starts at `base`, and on as
+    many columns from `left` as `running` holds.
 
     All the windows of a block of rows contain one pivot row. A sweep up from the pivot gives
     each its first part, and a sweep down the rest.
     """
+    (height, width), (low, high, shear) = shape, run
     window = high - low + 1
-    for block in range(0, height, window):
-        stop = min(block + window, height)
-        for second in (_NO, _YES):
+    for block in range(rows[0], rows[1], window):
+        stop = min(block + window, rows[1])
+        for down in (_NO, _YES):
             for i in range(len(running)):
                 running[i] = neutral
-            for k in range(block + 1, stop) if second else range(block + window - 1, block - 1, -1):
-                y = k + high if second else k + low
-                x = left + shear * k
-                out_skip = max(0, -x)
-                at = base + k * width + x + out_skip
-                out_length = min(len(running), width - x) - out_skip
-                x = left + shear * y
-                skip = max(0, -x)
-                starts[0] = base + y * width + x + skip
-                length = min(len(running), width - x) - skip
-                soon = starts[0] + (width if second else -width)
-                if 0 <= y < height:
-                    _fold(running, skip, length, image, starts, _ONE, _YES, neutral, upper, out, at)
-                if k < stop:
-                    starts[0] = out_skip
+            for k in range(block + 1, stop) if down else range(block + window - 1, block - 1, -1):
+                read = k + high if down else k + low
+                for writing in (_NO, _YES):
+                    if k >= stop if writing else not 0 <= read < height:
+                        continue
+                    y = k if writing else read
+                    x = left + shear * y
+                    skip = max(0, -x)
+                    at, length = base + y * width + x + skip, min(len(running), width - x) - skip
+                    if writing:
+                        source, starts[0], target, to, keep = running, skip, out, at, down
+                        soon, soon_at = image, at + (read - k + (1 if down else -1)) * width
+                    else:
+                        source, starts[0], target, to, keep = image, at, running, skip, _YES
+                        soon, soon_at = out, at + (k - read) * width
                     _fold(
-                        out,
-                        at,
-                        out_length,
-                        running,
+                        target,
+                        to,
+                        length,
+                        source,
                         starts,
                         _ONE,
-                        second,
+                        keep,
                         neutral,
                         upper,
-                        image,
                         soon,
+                        soon_at,
                     )
 
 

@@ -7,6 +7,9 @@ from numpy.typing import NDArray
 
 from napari_morphology.kernels.compiler import kernel
 
+# So many 16-bit distances fit into 32 bits.
+_BLOCK = 2**15
+
 
 @kernel(fastmath={"reassoc"})
 def sum_beyond(
@@ -14,18 +17,24 @@ def sum_beyond(
 ) -> Any:
     """The sum of how far pixels lie above the floor, or `below` it.
 
-    An empty `valid` counts every pixel. `zero` has the type to add in. For integers that is uint64,
-    and only the 32 bits from `shift` of each distance are added, so that the sum cannot overflow.
+    An empty `valid` counts every pixel. `zero` has the type to add a block in: float64, uint64, or
+    for small integers uint32, which is faster. Of integer distances only the 32 bits from `shift`
+    are added, so that the sum cannot overflow.
     """
-    total = zero
+    total = zero + zero
     everywhere = len(valid) == 0
-    for i in range(len(image)):
-        value = image[i]
-        high, low = (floor, value) if below else (value, floor)
-        counts = (high > low) & (everywhere or valid[i])
-        if isinstance(zero, float):
-            total += np.float64(high) - np.float64(low) if counts else zero
-        else:
-            bits = (np.uint64(high) - np.uint64(low)) >> np.uint64(shift)
-            total += bits & np.uint64(0xFFFFFFFF) if counts else zero
+    for start in range(0, len(image), _BLOCK):
+        block, counted = image[start : start + _BLOCK], valid[start : start + _BLOCK]
+        part = zero
+        for i in range(len(block)):
+            high, low = (floor, block[i]) if below else (block[i], floor)
+            counts = (high > low) & (everywhere or counted[i])
+            if isinstance(zero, float):
+                part += np.float64(high) - np.float64(low) if counts else zero
+            elif isinstance(zero, np.uint32):
+                part = np.uint32(part + (np.uint32(high - low) if counts else zero))
+            else:
+                bits = (np.uint64(high) - np.uint64(low)) >> np.uint64(shift)
+                part += bits & np.uint64(0xFFFFFFFF) if counts else zero
+        total += part
     return total
