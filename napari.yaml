@@ -397,6 +397,9 @@ contributions:
   - id: napari-morphology.subband_decomposition
     title: Wavelet subbands
     python_name: napari_morphology.plugin.widgets:subband_decomposition
+  - id: napari-morphology.reconstruct_from_levels
+    title: Reconstruct from levels
+    python_name: napari_morphology.plugin.tools.reconstruct:ReconstructWidget
   - id: napari-morphology.sample_gravel
     title: Gravel
     python_name: napari_morphology.plugin.samples:gravel
@@ -679,6 +682,8 @@ contributions:
     display_name: 'Prepare: Median or percentile filter'
   - command: napari-morphology.subband_decomposition
     display_name: 'Prepare: Wavelet subbands'
+  - command: napari-morphology.reconstruct_from_levels
+    display_name: 'Prepare: Reconstruct from levels'
   submenus:
   - id: morphology_basic
     label: 'Morphology: Basic'
@@ -871,6 +876,7 @@ contributions:
     - command: napari-morphology.mean_filter
     - command: napari-morphology.median_filter
     - command: napari-morphology.subband_decomposition
+    - command: napari-morphology.reconstruct_from_levels
   sample_data:
   - command: napari-morphology.sample_gravel
     key: gravel

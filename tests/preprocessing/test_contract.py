@@ -41,7 +41,7 @@ CALLS = [
     ("subband_decomposition", {}),
     ("haar_transform", {}),
 ]
-REFUSALS = "beyond 2⁴⁰|is empty|NaN or infinite"
+REFUSALS = ("is empty", "NaN or infinite")
 
 each_call = pytest.mark.parametrize(("name", "arguments"), CALLS, ids=[name for name, _ in CALLS])
 
@@ -50,7 +50,7 @@ def run(name, image, arguments, **options):
     operation = find_operation(name)
     known = {key: value for key, value in options.items() if key in operation.parameters}
     result = operation.function(image, **arguments, **known)
-    return result.parts[-1] if hasattr(result, "parts") else result
+    return result.parts[min(1, len(result.parts) - 1)] if hasattr(result, "parts") else result
 
 
 def may_refuse(name):
@@ -83,7 +83,7 @@ def test_degenerate_images(name, arguments, fill):
                 result = run(name, each, arguments)
             except ValueError as error:
                 assert may_refuse(name)
-                assert any(reason in str(error) for reason in REFUSALS.split("|"))
+                assert any(reason in str(error) for reason in REFUSALS)
                 continue
             if find_operation(name).gives.name != "OTHER":
                 assert result.shape[:2] == shape

@@ -72,3 +72,10 @@ def test_normalize():
     np.testing.assert_allclose(mm.convolve(np.full((5, 5), 7), "1 2 1", normalize=True), 7)
     with pytest.raises(ValueError, match="adds up to 0"):
         mm.convolve(np.ones((5, 5)), "0.1 0.2 -0.3", normalize=True)
+
+
+def test_a_2d_kernel_is_one_plane_of_a_3d_one(rng):
+    volume, kernel = rng.random((3, 5, 6)), rng.random((3, 3))
+    assert np.allclose(mm.convolve(volume, kernel, axes=(0, 1, 2)), mm.convolve(volume, kernel))
+    with pytest.raises(ValueError, match="kernel is 3D"):
+        mm.convolve(volume, kernel[np.newaxis], axes=(1, 2))

@@ -109,3 +109,7 @@ def test_gray_conversion_does_not_guess():
         mm.to_gray(np.zeros((5, 5, 3)))
     with pytest.raises(ValueError, match="2 channels"):
         mm.to_gray(np.zeros((5, 5, 2)), channel_axis=-1)
+
+
+def test_gray_conversion_leaves_opacity_out():
+    assert mm.to_gray([[3, 6, 9, 255]], "mean", channel_axis=1, alpha=True).tolist() == [6]

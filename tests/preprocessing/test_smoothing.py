@@ -42,7 +42,9 @@ def test_physical_sizes_match_scipy(rng, border):
     np.testing.assert_allclose(mm.mean_filter(image, 2, **options), expected)
 
 
-@pytest.mark.parametrize(("method", "error"), zip(GAUSSIANS, [1e-3, 0.07, 1e-6, 0.06], strict=True))
+@pytest.mark.parametrize(
+    ("method", "error"), [*zip(GAUSSIANS, [1e-3, 0.07, 1e-6, 0.06], strict=True)]
+)
 @pytest.mark.parametrize("sigma", [2, 4.5, 20])
 def test_each_gaussian_is_close_to_the_true_one(method, error, sigma):
     true = np.exp(-0.5 * (np.arange(-300, 301) / sigma) ** 2) / (sigma * np.sqrt(2 * np.pi))

@@ -44,7 +44,7 @@ _INTEGERS = [np.dtype(f"{kind}{size}") for size in (1, 2, 4, 8) for kind in "ui"
 def mask_logic(
     mask: Mask,
     operator: Literal["not", "and", "or", "xor", "sub"] = "not",
-    other: Annotated[OptionalMask, Setting("Second mask")] = None,
+    other: Annotated[OptionalMask, Setting("Second mask", only_if=("operator", *_LOGIC))] = None,
     **options: Unpack[ProgressOptions],
 ) -> NDArray:
     """Invert a mask, or combine two masks pixel by pixel.
@@ -91,7 +91,7 @@ def arithmetic(
     operator: Literal["add", "subtract", "multiply", "divide"] = "subtract",
     other: Annotated[ArrayLike | None, Kind.GRAY | Kind.MASK, Setting("Second image")] = None,
     *,
-    constant: Annotated[float | None, Setting("Or a constant", initial=10)] = None,
+    constant: Annotated[float | None, Setting(initial=10, only_if=("other", None))] = None,
     output: Annotated[Literal["widen", "clip", "float"], Setting("Result type")] = "widen",
     **options: Unpack[ProgressOptions],
 ) -> NDArray:

@@ -34,7 +34,16 @@ class KernelSetting:
 
 
 def _kernel_reach(arguments: Mapping[str, Any]) -> list[int]:
-    return [length // 2 for length in as_kernel(arguments["kernel"]).shape]
+    return [length // 2 for length in _fitted(arguments["kernel"], arguments).shape]
+
+
+def _fitted(kernel: ArrayLike | str, options: Mapping[str, Any]) -> NDArray:
+    """The kernel with one axis for each of `axes`: a 2D kernel is one plane of a 3D one."""
+    weights = as_kernel(kernel)
+    ndim = weights.ndim if options.get("axes") is None else np.size(options["axes"])
+    if ndim < weights.ndim:
+        raise ValueError(f"kernel is {weights.ndim}D, but the work is set to {ndim}D by axes.")
+    return weights[(np.newaxis,) * (min(ndim, MAX_NDIM) - weights.ndim)]
 
 
 @operation(
@@ -77,7 +86,7 @@ def convolve(
     array of float
         Of the image's shape.
     """
-    array, weights = as_array(image), as_kernel(kernel)
+    array, weights = as_array(image), _fitted(kernel, options)
     total = weights.sum() if normalize else 1
     if normalize and abs(total) <= 1e-12 * np.abs(weights).sum():
         raise ValueError("kernel adds up to 0, so it cannot be normalized. Turn normalize off.")

@@ -28,7 +28,7 @@ class Decomposition(ABC):
     Attributes
     ----------
     parts : tuple of array
-        The arrays that hold it.
+        The details, and last the coarsest approximation.
     levels : int
         The number of levels of detail, besides the coarsest approximation.
     dtype : dtype
@@ -61,8 +61,8 @@ class Decomposition(ABC):
         Returns
         -------
         array
-            Of the image's shape. It has the image's dtype if nothing was changed. Otherwise it is
-            float, since it may have left that dtype's range.
+            Of the image's shape. It has the image's dtype unless other parts or gains are given.
+            Then it is float, since it may have left that dtype's range.
         """
         arrays = self.parts if parts is None else self._checked_parts(parts)
         factors = [1.0] * (self.levels + 1) if gains is None else self._checked_gains(gains)

@@ -23,7 +23,12 @@ from napari_morphology.preprocessing.linear import (
     map_floats,
     weighted,
 )
-from napari_morphology.preprocessing.windows import Sigma, WindowOptions, reach_along_axes
+from napari_morphology.preprocessing.windows import (
+    MethodSigma,
+    Sigma,
+    WindowOptions,
+    reach_along_axes,
+)
 
 _CENTRAL = np.array([1.0, 0, -1])
 _SECOND = np.array([1.0, -2, 1])
@@ -84,8 +89,8 @@ def derivative(
     method: Literal["sobel", "prewitt", "simple", "forward", "designed", "gaussian"] = "sobel",
     output: Literal["magnitude", "direction", "x", "y", "z", "angle"] = "magnitude",
     *,
-    sigma: Sigma = 1.0,
-    angle: Annotated[float, Setting(minimum=-360, maximum=360)] = 0,
+    sigma: MethodSigma = 1.0,
+    angle: Annotated[float, Setting(minimum=-360, maximum=360, only_if=("output", "angle"))] = 0,
     normalize: Annotated[bool, Setting("As true slope", advanced=True)] = True,
     **options: Unpack[WindowOptions],
 ) -> NDArray:
@@ -170,7 +175,7 @@ def laplacian(
     image: Image,
     method: Literal["gaussian", "basic", "fourier", "designed"] = "gaussian",
     *,
-    sigma: Sigma = 1.0,
+    sigma: MethodSigma = 1.0,
     **options: Unpack[WindowOptions],
 ) -> NDArray:
     """Show how the gray values curve: negative on bright spots and lines, positive on dark ones.

@@ -5,10 +5,10 @@ from typing import Annotated, Literal, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
+from napari_morphology.color.options import AlphaOptions
 from napari_morphology.core.arrays import as_array, native_dtype
 from napari_morphology.core.catalog import Family, operation, pointwise
 from napari_morphology.core.checks import whole_number
-from napari_morphology.core.options import FrameOptions
 from napari_morphology.core.parameters import Image, Kind, Setting
 from napari_morphology.preprocessing.values import map_pixels, saturate
 
@@ -28,12 +28,12 @@ def to_gray(
     method: Annotated[
         Literal["luminance", "mean", "maximum", "red", "green", "blue"], Setting("Gray from")
     ] = "luminance",
-    **options: Unpack[FrameOptions],
+    **options: Unpack[AlphaOptions],
 ) -> NDArray:
     """Turn a color image into a gray one with the same range of values.
 
     Luminance is `0.2125 R + 0.7154 G + 0.0721 B` of the stored values, as in scikit-image, and
-    leaves out a fourth (alpha) channel. The mean and the maximum take every channel. An image
+    leaves out a fourth channel. The mean and the maximum take every channel but `alpha`. An image
     without a `channel_axis` is gray already, and is copied.
 
     Parameters
@@ -58,7 +58,7 @@ def to_gray(
             )
         return array.astype(dtype)
     axis = whole_number("channel_axis", options["channel_axis"], -array.ndim, array.ndim - 1)
-    stack = np.moveaxis(array, axis, 0)
+    stack = np.moveaxis(array, axis, 0)[: -1 if options["alpha"] else None]
     channels = [stack[index, ...] for index in range(len(stack))]
     if not channels or (method not in ("mean", "maximum") and len(channels) not in (3, 4)):
         raise ValueError(

@@ -95,7 +95,7 @@ def _equalization_reach(arguments: Mapping[str, Any]) -> list[int] | int | None:
 )
 def equalize_histogram(
     image: Image,
-    radius: Annotated[float | None, Setting("Region radius", minimum=0, unit="length")] = None,
+    radius: Annotated[float | None, Setting("Regional, radius", minimum=0, unit="length")] = None,
     *,
     max_value: WhiteLevel = None,
     **options: Unpack[SpacingOptions],
@@ -147,12 +147,13 @@ def _global_share(frame: NDArray) -> NDArray:
 )
 def threshold(
     image: Image,
-    level: Annotated[float | None, Setting("Level (else Otsu)")] = None,
+    level: Annotated[float | None, Setting("Manual level")] = None,
     *,
     polarity: Annotated[Literal["bright", "dark"], Setting("Objects")] = "bright",
     **options: Unpack[FrameOptions],
 ) -> NDArray:
     """Make a mask of the pixels above a gray level, which you give or Otsu's method finds.
+    Convert a color image to gray first, or each channel gets a mask of its own.
 
     Bright objects are `f > level` and dark ones `f ≤ level`. NaN is background in both.
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal, Unpack
 
 import numpy as np
@@ -26,6 +26,17 @@ _Layer = Annotated[ArrayLike | None, Kind.GRAY | Kind.MASK]
 _FULL_COLORS = {"green": "lime", "gray": "white", "grey": "white"}
 
 
+@dataclass(frozen=True)
+class ListSetting:
+    """Marks a parameter that takes a list, which is typed in. `hint` shows while it is empty."""
+
+    hint: str
+
+
+class TintSetting:
+    """Marks a parameter with a color for each of the operation's images."""
+
+
 @operation(
     "Pseudocolor",
     Family.PREPROCESSING,
@@ -37,11 +48,15 @@ def pseudocolor(
     image: Image,
     method: Literal["slicing", "phase"] = "slicing",
     *,
-    slices: Annotated[int, Setting(minimum=2, maximum=256)] = 6,
-    levels: str | Sequence[float] = "",
-    colors: Colors = "viridis",
-    cycles: Annotated[float, Setting(minimum=0, maximum=1000)] = 1,
-    shift: Annotated[float, Setting("Phase shift", -360, 360)] = 120,
+    slices: Annotated[int, Setting(minimum=2, maximum=256, only_if=("method", "slicing"))] = 6,
+    levels: Annotated[
+        str | Sequence[float], ListSetting("equal ranges"), Setting(only_if=("method", "slicing"))
+    ] = "",
+    colors: Annotated[
+        Colors, ListSetting("a colormap, or colors"), Setting(only_if=("method", "slicing"))
+    ] = "viridis",
+    cycles: Annotated[float, Setting(minimum=0, maximum=1000, only_if=("method", "phase"))] = 1,
+    shift: Annotated[float, Setting("Phase shift", -360, 360, only_if=("method", "phase"))] = 120,
     **options: Unpack[FrameOptions],
 ) -> NDArray:
     """Paint gray values in colors, to make small differences easy to see.
@@ -109,7 +124,7 @@ def composite(
     fifth: Annotated[_Layer, Setting(advanced=True)] = None,
     sixth: Annotated[_Layer, Setting(advanced=True)] = None,
     *,
-    colors: Colors = "red, green, blue, gray, cyan, magenta",
+    colors: Annotated[Colors, TintSetting()] = "red, green, blue, gray, cyan, magenta",
     low: Annotated[float, Setting("Low percentile", 0, 100)] = 0,
     high: Annotated[float, Setting("High percentile", 0, 100, initial=99.9)] = 100,
     **options: Unpack[FrameOptions],

@@ -16,6 +16,7 @@ from napari_morphology.core.frames import map_frames
 from napari_morphology.core.options import FrameOptions, space_of
 from napari_morphology.core.parameters import Image, Kind, Setting
 from napari_morphology.core.progress import portion, report
+from napari_morphology.core.space import Space
 from napari_morphology.preprocessing.decomposition import Decomposition, Levels, as_decomposable
 from napari_morphology.preprocessing.linear import fill_missing
 
@@ -69,8 +70,8 @@ class Subbands(Decomposition):
     Attributes
     ----------
     parts : tuple of array
-        One mosaic of all subbands. The approximation is in its first corner, and the details lie
-        around it, the finest outermost. `band` picks one out.
+        A mosaic of all details, the finest outermost, and then the approximation, which fits into
+        the mosaic's empty first corner. `band` picks one subband out.
     """
 
     _bank: _Bank
@@ -91,15 +92,11 @@ class Subbands(Decomposition):
             For each spatial axis, "a" for the low-pass filter or "d" for the high-pass one. In 2D,
             "da" holds horizontal edges, "ad" vertical ones and "dd" diagonal ones.
         """
-        place = self._places[0]
-        if level is not None or key is not None:
-            details = self._places[-whole_number("level", level, 1, self.levels)]
-            one_of("key", key, list(details))
-            place = details[key]
-        index = [slice(None)] * self.parts[0].ndim
-        for axis, part in zip(self.space.axes, place, strict=True):
-            index[axis] = part
-        return self.parts[0][tuple(index)]
+        if level is None and key is None:
+            return self.parts[1]
+        details = self._places[-whole_number("level", level, 1, self.levels)]
+        one_of("key", key, list(details))
+        return _region(self.parts[0], details[key], self.space)
 
     def _synthesize(self, parts: Sequence[NDArray], gains: Sequence[float]) -> NDArray:
         def synthesize(frame: NDArray) -> NDArray:
@@ -114,8 +111,9 @@ class Subbands(Decomposition):
                         values = self._bank.join(bands, self._shapes[level])
             return values
 
-        copies = 48 / working_dtype(parts[0].dtype).itemsize
-        image = map_frames(synthesize, parts[0], space=self.space, dtype=np.float64, copies=copies)
+        whole = parts[0].astype(np.float64)
+        _region(whole, self._places[0], self.space)[...] = parts[1]
+        image = map_frames(synthesize, whole, space=self.space, copies=6)
         if self._absent is not None:
             where, values = self._absent
             image[where] = values
@@ -186,7 +184,16 @@ def subband_decomposition(
     where = ~np.isfinite(array)
     absent = (where, array[where]) if where.any() else None
     dtype = native_dtype(array.dtype)
-    return Subbands((mosaic,), len(shapes) - 1, dtype, space, bank, tuple(shapes), places, absent)
+    corner = _region(mosaic, places[0], space)
+    parts = (mosaic, corner.copy())
+    corner[...] = 0
+    return Subbands(parts, len(shapes) - 1, dtype, space, bank, tuple(shapes), places, absent)
+
+
+def _region(mosaic: NDArray, place: Sequence[slice], space: Space) -> NDArray:
+    """The same place in every frame."""
+    along = dict(zip(space.axes, place, strict=True))
+    return mosaic[tuple(along.get(axis, slice(None)) for axis in range(mosaic.ndim))]
 
 
 def _as_wavelet(wavelet: Any) -> Any:

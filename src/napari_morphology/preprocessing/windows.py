@@ -1,6 +1,7 @@
 """Sizes of neighborhoods, which may be physical."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -11,7 +12,9 @@ from napari_morphology.core.shapes import half_widths
 from napari_morphology.core.space import as_spacing
 
 Radius = Annotated[float, Setting(minimum=0, initial=lambda pixel: 2 * pixel, unit="length")]
-Sigma = Annotated[float, Setting(minimum=0, initial=lambda pixel: 1.5 * pixel, unit="length")]
+_SIGMA = Setting(minimum=0, initial=lambda pixel: 1.5 * pixel, unit="length")
+Sigma = Annotated[float, _SIGMA]
+MethodSigma = Annotated[float, replace(_SIGMA, only_if=("method", "gaussian"))]
 
 
 class WindowOptions(BorderOptions, SpacingOptions, total=False):
