@@ -160,7 +160,7 @@ def _axes(operation: Operation, layer: Layer, given: Mapping[str, Any]) -> tuple
         # Negative axes count from the layer's last, which for an RGB layer is not its array's.
         return resolve_space(shape[: layer.ndim], axes=given["axes"]).axes
     ndim = operation.ndim or _element_ndim(operation, given)
-    if ndim is None and np.ndim(given.get("spacing")) > 0:
+    if ndim is None and np.ndim(given.get("spacing", 0)) > 0:
         ndim = len(given["spacing"])
     if given.get("channel_axis") is not None and not is_rgb(layer):
         return resolve_space(shape, ndim, channel_axis=given["channel_axis"]).axes

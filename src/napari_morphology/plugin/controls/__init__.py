@@ -85,7 +85,7 @@ def side_by_side(*widgets: Widget, label: str) -> Container:
 
 def labeled_column(rows: Sequence[Widget]) -> Container:
     """Rows whose labels line up."""
-    column = Container()
+    column: Container = Container()
     # magicgui aligns the labels when a row is added, but not when it is given them at the start.
     column.extend(rows)
     column.margins = (0, 0, 0, 0)
