@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from napari_morphology.core.checks import one_of
 from napari_morphology.core.element import Element
-from napari_morphology.core.shapes import half_widths, line, named_element
+from napari_morphology.core.shapes import half_widths, line, named_element, paraboloid, rolling_ball
 
 
 class Choice(ABC):
@@ -42,6 +44,47 @@ class ElementChoice(Choice):
         if self.shape == "line":
             return _physical_line(self.radius, self.angle, sizes)
         return named_element(self.shape, self.radius, sizes)
+
+
+DOME_SHAPES = ("rolling ball", "paraboloid")
+
+
+@dataclass(frozen=True)
+class DomeChoice(Choice):
+    """A round element with heights. `radius` is as for `ElementChoice`."""
+
+    shape: str
+    radius: float
+    height: float
+    physical: bool = False
+
+    def build(self, spacing: Sequence[float]) -> Element:
+        one_of("shape", self.shape, DOME_SHAPES)
+        make = paraboloid if self.shape == "paraboloid" else rolling_ball
+        sizes = spacing if self.physical else None
+        return make(self.radius, self.height, ndim=len(spacing), spacing=sizes)
+
+
+@dataclass(frozen=True)
+class DrawnElement(Choice):
+    """An element from the pixels of a small image, given as nested lists.
+
+    Pixels other than 0 and NaN belong to it, and with `heights` their values are its heights. In a
+    volume, a 2D drawing is one plane thick.
+    """
+
+    pixels: list[Any]
+    origin: tuple[int, ...]
+    heights: bool = False
+
+    def build(self, spacing: Sequence[float]) -> Element:
+        values = np.array(self.pixels, float)
+        lift = len(spacing) - values.ndim
+        if lift < 0:
+            raise ValueError(f"This element is {values.ndim}D; work in {values.ndim}D to use it.")
+        values = values[(np.newaxis,) * lift]
+        mask = (values != 0) & (values == values)
+        return Element(mask, values if self.heights else None, (0,) * lift + tuple(self.origin))
 
 
 def _physical_line(radius: float, angle: float, spacing: Sequence[float]) -> Element:

@@ -21,19 +21,20 @@ from napari_morphology.operators.sequence import border_of, require_flat
 from napari_morphology.operators.templates import (
     Pair,
     TemplateLike,
-    TemplateSetting,
+    GridSetting,
     Turns,
     as_pairs,
     corner_pairs,
     match_any,
     reach_of,
+    template_space,
 )
 from napari_morphology.operators.umbra import umbra_extremum, widen
 
 Method = Literal["unconstrained", "constrained", "khosravi-schafer", "ronse"]
 
-_BINARY = TemplateSetting(("corners", "end points", "junctions", "isolated pixels"))
-_GRAY = TemplateSetting(("isolated pixels", "corners", "end points"))
+_BINARY = GridSetting(("corners", "end points", "junctions", "isolated pixels"), in_3d=True)
+_GRAY = GridSetting(("isolated pixels", "corners", "end points"))
 # How many neighbors a pixel of a skeleton has, at least and at most.
 _NEIGHBORS = {"isolated pixels": (0, 0), "end points": (1, 1), "junctions": (3, 26)}
 
@@ -183,7 +184,7 @@ def gray_hit_or_miss(
     return map_frames(
         lambda frame: with_border(score, frame, reach, border, cval),
         array,
-        space=space_of(array, options, len(reach)),
+        space=template_space(array, hit, pairs, options),
         dtype=dtype,
         copies=copies,
     )

@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 from napari_morphology.core.arrays import as_array
 from napari_morphology.core.checks import one_of, require_memory
 from napari_morphology.core.element import Element, ElementLike, as_element, erode
+from napari_morphology.core.options import FrameOptions, space_of
 from napari_morphology.core.progress import steps
-from napari_morphology.core.space import MAX_NDIM
+from napari_morphology.core.space import MAX_NDIM, Space
 
 Turns = Literal[1, 4, 8]
 TemplateLike = str | Element | ArrayLike
@@ -47,10 +48,14 @@ PRESETS = {
 
 
 @dataclass(frozen=True)
-class TemplateSetting:
-    """Marks a template parameter, which gets the grid. It starts with the first of the presets."""
+class GridSetting:
+    """Marks a template parameter, which gets the grid. It starts with the first of the presets.
+
+    Presets work plane by plane, unless they have forms `in_3d`.
+    """
 
     presets: tuple[str, ...]
+    in_3d: bool = False
 
 
 @dataclass(frozen=True)
@@ -110,6 +115,16 @@ def _split(template: ArrayLike, name: str) -> Pair:
             "−1 (background) and 0 (either), and not only 0."
         )
     return Pair(*(Element(side) if side.any() else None for side in (cells > 0, cells < 0)))
+
+
+def template_space(
+    array: NDArray, template: TemplateLike, pairs: Sequence[Pair], options: FrameOptions
+) -> Space:
+    """The space that the pairs work in. In a volume, a preset takes the planes one by one."""
+    if isinstance(template, str) and np.size(options["axes"]) == MAX_NDIM:  # type: ignore[arg-type]
+        volume = space_of(array, options)
+        return Space(volume.axes[1:], volume.spacing[1:], volume.channel_axis)
+    return space_of(array, options, pairs[0].elements[0].ndim)
 
 
 def reach_of(pairs: Sequence[Pair]) -> list[int]:

@@ -11,7 +11,7 @@ from napari_morphology.core.catalog import Family, operation
 from napari_morphology.core.checks import require_memory
 from napari_morphology.core.frames import map_frames
 from napari_morphology.core.grid import Grid
-from napari_morphology.core.options import FrameOptions, space_of
+from napari_morphology.core.options import FrameOptions
 from napari_morphology.core.parameters import Kind, Mask, Setting
 from napari_morphology.core.progress import portion, report
 from napari_morphology.kernels.shape import FROZEN, flip_matches
@@ -20,23 +20,24 @@ from napari_morphology.operators.templates import (
     PRESETS,
     Pair,
     TemplateLike,
-    TemplateSetting,
+    GridSetting,
     Turns,
     as_pairs,
     match_any,
     reach_of,
+    template_space,
 )
 
-_THINNING = TemplateSetting(("thinning", "end points", "corners", "isolated pixels"))
-_THICKENING = TemplateSetting(("thickening",))
+_THINNING = GridSetting(("thinning", "end points", "corners", "isolated pixels"))
+_THICKENING = GridSetting(("thickening",))
 _VISITS_PER_SLICE = 5_000_000
 
 
-def _reach(arguments: Mapping[str, Any]) -> list[int] | None:
+def _reach(arguments: Mapping[str, Any]) -> int | None:
     if arguments["iterations"] is None:
         return None
     pairs = as_pairs(arguments["template"], None, arguments["turns"], list(PRESETS), "template")
-    return [far * len(pairs) * arguments["iterations"] for far in reach_of(pairs)]
+    return max(reach_of(pairs)) * len(pairs) * arguments["iterations"]
 
 
 @operation(
@@ -76,8 +77,7 @@ def thinning(
     -------
     array of bool
     """
-    pairs = as_pairs(template, None, turns, _THINNING.presets, "template")
-    return _flip(mask, pairs, 1, iterations, options)
+    return _flip(mask, template, turns, 1, iterations, options)
 
 
 @operation(
@@ -117,14 +117,20 @@ def thickening(
     -------
     array of bool
     """
-    pairs = as_pairs(template, None, turns, _THICKENING.presets, "template")
-    return _flip(mask, pairs, 0, iterations, options)
+    return _flip(mask, template, turns, 0, iterations, options)
 
 
 def _flip(
-    mask: ArrayLike, pairs: list[Pair], value: int, iterations: int | None, options: FrameOptions
+    mask: ArrayLike,
+    template: TemplateLike,
+    turns: Turns,
+    value: int,
+    iterations: int | None,
+    options: FrameOptions,
 ) -> NDArray:
     """Flip the matching pixels that have the value."""
+    presets = (_THINNING if value else _THICKENING).presets
+    pairs = as_pairs(template, None, turns, presets, "template")
     array, reach = as_mask(mask), reach_of(pairs)
     for element in pairs[0].elements:
         require_flat(element, "template")
@@ -158,7 +164,7 @@ def _flip(
             )  # fmt: skip
         return grid.crop(image)
 
-    return map_frames(run, array, space=space_of(array, options, len(reach)), copies=12)
+    return map_frames(run, array, space=template_space(array, template, pairs, options), copies=12)
 
 
 def _flattened(pairs: Sequence[Pair], grid: Grid) -> tuple[NDArray, NDArray, NDArray]:

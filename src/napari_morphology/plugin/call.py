@@ -12,11 +12,12 @@ from napari_morphology.color.names import as_ordering
 from napari_morphology.core.arrays import is_mask
 from napari_morphology.core.catalog import Operation
 from napari_morphology.core.choices import Choice
-from napari_morphology.core.element import as_element
+from napari_morphology.core.element import Element, as_element
 from napari_morphology.core.parameters import ElementSetting, Kind
 from napari_morphology.core.progress import Progress, tracking
 from napari_morphology.core.shapes import SHAPE_NDIM
 from napari_morphology.core.space import MAX_NDIM, resolve_space
+from napari_morphology.operators.templates import GridSetting
 from napari_morphology.plugin.geometry import Geometry
 from napari_morphology.plugin.label_versions import label_version
 from napari_morphology.plugin.layers import (
@@ -176,6 +177,8 @@ def _axes(operation: Operation, layer: Layer, given: Mapping[str, Any]) -> tuple
 def _element_ndim(operation: Operation, given: Mapping[str, Any]) -> int | None:
     for name, parameter in operation.parameters.items():
         value = given.get(name, parameter.default)
+        if parameter.note(GridSetting) and not isinstance(value, str | type):
+            return value.ndim if isinstance(value, Layer | Element) else np.ndim(value)
         if not parameter.note(ElementSetting) or value is None or isinstance(value, Choice | type):
             continue
         if isinstance(value, str):
