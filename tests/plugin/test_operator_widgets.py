@@ -112,3 +112,18 @@ def test_the_toggle_takes_a_named_mask_or_a_layer(viewer, open_widget, click_run
         click_run(widget)
         expected = mm.conditional_toggle(image, mm.box((3, 3)), mask)
         assert_array_equal(viewer.layers[-1].data, expected)
+
+
+def test_a_radius_of_one_pixel_survives_any_calibration(viewer, open_widget):
+    viewer.add_image(np.eye(9), scale=(0.09408523,) * 2, units="um")
+    picker = open_widget("morphological_gradient").form.controls["element"]
+    assert (picker.unit.value, picker.view.caption.value) == ("µm", "3 × 3 pixels")
+    picker.unit.value = "pixels"
+    assert picker.radius.value == 1
+
+
+def test_skeletons_and_hulls_of_a_labels_layer_keep_the_ids():
+    layer = Labels(np.repeat([[7, 300, 0, 7]], 5, axis=1).repeat(9, axis=0))
+    assert_array_equal(mm.apply(mm.skeletonize, layer).data, mm.label_skeletonize(layer.data))
+    assert_array_equal(mm.apply(mm.convex_hull, layer).data, mm.label_convex_hull(layer.data))
+    assert (mm.apply(mm.convex_hull, layer, per_object=False).data == 1).all()

@@ -8,7 +8,7 @@ from napari_morphology.kernels.compiler import kernel
 FROZEN = 255
 
 
-@kernel
+@kernel(_nrt=False)
 def flip_matches(
     image: NDArray,
     patience: NDArray,
@@ -59,7 +59,7 @@ def flip_matches(
     return count, step
 
 
-@kernel
+@kernel(_nrt=False)
 def spread_levels(
     levels: NDArray,
     offsets: NDArray,
@@ -97,7 +97,7 @@ def spread_levels(
     return False
 
 
-@kernel
+@kernel(_nrt=False)
 def fill_behind_faces(volume: NDArray, half_y: int, half_x: int) -> None:
     """Plane by plane, set each pixel behind a full face of the plane before it."""
     depth, height, width = volume.shape
@@ -111,7 +111,7 @@ def fill_behind_faces(volume: NDArray, half_y: int, half_x: int) -> None:
                 volume[z, y, x] |= full
 
 
-@kernel
+@kernel(_nrt=False)
 def fill_polyhedron(out: NDArray, faces: NDArray) -> None:
     """Set the pixels with `a·z + b·y + c·x ≤ d` for every row (a, b, c, d), in whole numbers."""
     depth, height, width = out.shape

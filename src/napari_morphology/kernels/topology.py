@@ -29,7 +29,7 @@ QUEUED = 64
 _UNTRIED = 63
 
 
-@kernel
+@kernel(_nrt=False)
 def _grow(bits: int, connectivity: int) -> int:
     """The pixels and their neighbors."""
     along_x = bits | (bits & ~_HIGH_X) << 1 | (bits & ~_LOW_X) >> 1
@@ -42,7 +42,7 @@ def _grow(bits: int, connectivity: int) -> int:
     return (square | layer << 9 | layer >> 9) & _CUBE
 
 
-@kernel
+@kernel(_nrt=False)
 def _is_one_piece(bits: int, connectivity: int, dual: int) -> bool:
     """Whether Bertrand's topological number of the neighbors is 1."""
     near = bits & _grow(_CENTER, connectivity)
@@ -56,7 +56,7 @@ def _is_one_piece(bits: int, connectivity: int, dual: int) -> bool:
     return piece != 0 and piece == near
 
 
-@kernel
+@kernel(_nrt=False)
 def _is_simple(bits: int, within: int, connectivity: int) -> bool:
     """Whether the center can be removed or added without changing the topology."""
     dual = 3 if connectivity == 1 else 1
@@ -65,23 +65,27 @@ def _is_simple(bits: int, within: int, connectivity: int) -> bool:
     )
 
 
-@kernel
+@kernel(_nrt=False)
+def _bits(within: int) -> range:
+    return range(0, 27) if within & 1 else range(9, 18)
+
+
+@kernel(_nrt=False)
 def _neighbors(state: NDArray, pixel: int, offsets: NDArray, within: int) -> int:
     bits: Any = 0
-    first, stop = (0, 27) if within & 1 else (9, 18)
-    for bit in range(first, stop):
+    for bit in _bits(within):
         bits |= np.int64(state[pixel + offsets[bit]] >> 7) << bit
     return bits & within
 
 
-@kernel
+@kernel(_nrt=False)
 def _at_most(bits: int, count: int) -> bool:
     for _ in range(count):
         bits &= bits - 1
     return bits == 0
 
 
-@kernel
+@kernel(_nrt=False)
 def peel(
     state: NDArray,
     queue: NDArray,
@@ -103,6 +107,8 @@ def peel(
     how many pixels were removed.
     """
     touching = _grow(_CENTER, connectivity)
+    # In a plane with diagonal neighbors, all that is chosen from one side can go (Rosenfeld).
+    at_once = connectivity == 3 and not within & 1
     removed = 0
     while count > 0 and budget > 0:
         budget -= count
@@ -130,23 +136,32 @@ def peel(
             else:
                 state[pixel] &= OBJECT
         count = kept
-        _order_by_subfield(chosen, found, offsets)
+        if not at_once:
+            _order_by_subfield(chosen, found, offsets)
         for index in range(found):
             pixel = chosen[index]
-            if _is_simple(_neighbors(state, pixel, offsets, within), within, connectivity):
+            if at_once or _is_simple(
+                _neighbors(state, pixel, offsets, within), within, connectivity
+            ):
                 state[pixel] = 0
                 removed += 1
-                count = _wake(state, pixel, offsets, fresh, queue, count)
+                count = _wake(state, pixel, offsets, within, fresh, queue, count)
     return count, removed
 
 
-@kernel
+@kernel(_nrt=False)
 def _wake(
-    state: NDArray, pixel: int, offsets: NDArray, fresh: int, queue: NDArray, count: int
+    state: NDArray,
+    pixel: int,
+    offsets: NDArray,
+    within: int,
+    fresh: int,
+    queue: NDArray,
+    count: int,
 ) -> int:
     """Queue the pixel's neighbors, to be tried from every side again."""
-    for offset in offsets:
-        neighbor = pixel + offset
+    for bit in _bits(within):
+        neighbor = pixel + offsets[bit]
         if state[neighbor]:
             if not state[neighbor] & QUEUED:
                 queue[count] = neighbor
@@ -155,7 +170,7 @@ def _wake(
     return count
 
 
-@kernel
+@kernel(_nrt=False)
 def _order_by_subfield(pixels: NDArray, count: int, offsets: NDArray) -> None:
     """Sort by the parities of z, y and x, so that removals cannot run along a ribbon.
 
@@ -176,7 +191,7 @@ def _order_by_subfield(pixels: NDArray, count: int, offsets: NDArray) -> None:
                 done += 1
 
 
-@kernel
+@kernel(_nrt=False)
 def _is_end(bits: int, within: int, exposed: bool) -> bool:
     """Whether the neighbors hang together on one side, or are the stub of a removed branch."""
     one_sided = exposed and _at_most(bits, 3 if within & 1 else 2)
@@ -185,7 +200,7 @@ def _is_end(bits: int, within: int, exposed: bool) -> bool:
     return one_sided and _is_simple(bits, within, 3)
 
 
-@kernel
+@kernel(_nrt=False)
 def prune_ends(
     state: NDArray, levels: NDArray, queue: NDArray, offsets: NDArray, within: int, length: int
 ) -> None:

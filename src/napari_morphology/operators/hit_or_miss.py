@@ -19,9 +19,9 @@ from napari_morphology.core.progress import steps
 from napari_morphology.operators.residues import difference, residue_dtype
 from napari_morphology.operators.sequence import border_of, require_flat
 from napari_morphology.operators.templates import (
+    GridSetting,
     Pair,
     TemplateLike,
-    GridSetting,
     Turns,
     as_pairs,
     corner_pairs,
@@ -127,7 +127,7 @@ def gray_hit_or_miss(
     miss: ElementLike | None = None,
     *,
     method: Method = "unconstrained",
-    contrast: float = 0,
+    contrast: Annotated[float, Setting(only_if=("method", "khosravi-schafer", "ronse"))] = 0,
     turns: Turns = 1,
     **options: Unpack[BorderOptions],
 ) -> NDArray:

@@ -18,9 +18,9 @@ from napari_morphology.kernels.shape import FROZEN, flip_matches
 from napari_morphology.operators.sequence import require_flat
 from napari_morphology.operators.templates import (
     PRESETS,
+    GridSetting,
     Pair,
     TemplateLike,
-    GridSetting,
     Turns,
     as_pairs,
     match_any,

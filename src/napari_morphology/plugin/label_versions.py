@@ -26,6 +26,8 @@ _VERSIONS: dict[str, tuple[str, dict[str, str], dict[str, Any]]] = {
     "area_opening": ("label_size_filter", {"area": "min_area"}, {}),
     "area_closing": ("label_fill_holes", {"area": "smaller_than"}, {}),
     "diameter_opening": ("label_size_filter", {"diameter": "min_diameter"}, {}),
+    "skeletonize": ("label_skeletonize", {}, {}),
+    "convex_hull": ("label_convex_hull", {}, {}),
     "distance_transform": ("label_distance_transform", {}, {}),
 }
 
@@ -54,6 +56,8 @@ def label_version(
 ) -> tuple[Operation, Mapping[str, Any]]:
     """The operation and the arguments that do the same to each of the layer's labels."""
     if operation.name not in _VERSIONS or not holds_several_labels(layer):
+        return operation, arguments
+    if not arguments.get("per_object", True):
         return operation, arguments
     name, renamed, added = _VERSIONS[operation.name]
     version = find_operation(name)

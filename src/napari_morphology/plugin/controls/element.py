@@ -1,5 +1,6 @@
 """The element picker."""
 
+import math
 from typing import Any
 
 from magicgui.widgets import ComboBox
@@ -74,7 +75,13 @@ class ElementControl(Control):
         """Keep the element's size when its unit changes."""
         if self.physical != self._was_physical:
             size = min(self.calibration.spacing)
-            set_float(self.radius, self.radius.value * (size if self.physical else 1 / size))
+            if self.physical:
+                # Rounded down to the box's decimals, a whole number of pixels would lose one.
+                scale = 10 ** self.radius.native.decimals()
+                radius = math.ceil(round(self.radius.value * size * scale, 3)) / scale
+            else:
+                radius = round(self.radius.value / size, 3)
+            set_float(self.radius, radius)
             self._was_physical = self.physical
 
     def follow(self, target: Target) -> None:
