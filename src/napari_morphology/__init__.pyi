@@ -145,3 +145,7 @@ from .preprocessing.smoothing import mean_filter as mean_filter
 from .preprocessing.smoothing import median_filter as median_filter
 from .preprocessing.subbands import Subbands as Subbands
 from .preprocessing.subbands import subband_decomposition as subband_decomposition
+from .workflow.batch import BatchReport as BatchReport
+from .workflow.batch import FileReport as FileReport
+from .workflow.batch import run_batch as run_batch
+from .workflow.recipes import Recipe as Recipe

@@ -93,3 +93,11 @@ def _physical_line(radius: float, angle: float, spacing: Sequence[float]) -> Ele
     run = math.cos(math.radians(angle)) / spacing[1]
     (half,) = half_widths(radius, [1 / max(abs(rise), abs(run))])
     return line(2 * half + 1, math.degrees(math.atan2(rise, run)))
+
+
+@dataclass(frozen=True)
+class RoundSieve(Choice):
+    """The family of disks for a plane, and that of balls for a volume."""
+
+    def build(self, spacing: Sequence[float]) -> str:
+        return "ball" if len(spacing) == 3 else "disk"

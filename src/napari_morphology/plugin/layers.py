@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,9 +10,14 @@ from numpy.typing import NDArray
 
 from napari_morphology.core.arrays import is_mask
 from napari_morphology.core.parameters import Kind
+from napari_morphology.workflow.layout import UNNAMED, Calibration, Layout
 
 _SAMPLE_SIZE = 250_000
-_FRAME_LABELS = {"t", "time", "frame", "frames", "c", "ch", "channel", "channels", "s", "p"}
+_LETTERS = {
+    **dict.fromkeys(["t", "time", "frame", "frames"], "T"),
+    **dict.fromkeys(["c", "ch", "channel", "channels"], "C"),
+    **dict.fromkeys(["s", "p"], "P"),
+}
 # An axis this short that is not called z probably holds channels.
 _MOST_CHANNELS = 4
 
@@ -50,19 +54,47 @@ def kinds_of(layer: Layer) -> Kind:
     return Kind.GRAY | Kind.MASK
 
 
-def spatial_candidates(layer: Layer) -> list[int]:
-    """The axes that are not time or channels, by their labels and units."""
-    return [
-        axis
-        for axis, (label, unit) in enumerate(zip(layer.axis_labels, layer.units, strict=True))
-        if label.lower() not in _FRAME_LABELS and not unit.is_compatible_with("second")
+def layout_of(layer: Layer) -> Layout:
+    """The layer's axes and pixel sizes, as recipes and files describe theirs."""
+    stretch = np.linalg.norm(layer.affine.linear_matrix @ layer.rotate, axis=0)
+    units = [
+        None if str(unit) in ("pixel", "dimensionless", "") else f"{unit:~P}".replace("μ", "µ")
+        for unit in layer.units
     ]
+    shape = tuple(map(int, layer_data(layer).shape))
+    sizes = tuple((np.abs(layer.scale) * stretch).tolist())
+    layout = Layout(
+        _letters(layer), shape[: layer.ndim], sizes, tuple(units), isinstance(layer, Labels)
+    )
+    return layout.with_axis(layer.ndim, "S", shape[-1]) if is_rgb(layer) else layout
+
+
+def _letters(layer: Layer) -> str:
+    """By their labels and units. Of the axes that may be space, the last are Y and X."""
+    letters = [
+        "T" if unit.is_compatible_with("second") else _LETTERS.get(label.lower(), UNNAMED)
+        for label, unit in zip(layer.axis_labels, layer.units, strict=True)
+    ]
+    free = [axis for axis, letter in enumerate(letters) if letter == UNNAMED]
+    named = {layer.axis_labels[axis].upper(): axis for axis in free}
+    named = {letter: named[letter] for letter in "ZYX" if letter in named}
+    others = [axis for axis in free if axis not in named.values()]
+    for letter in "XYZ":
+        if letter in named:
+            letters[named[letter]] = letter
+        elif others and (letter != "Z" or layer.units[others[-1]].is_compatible_with("meter")):
+            letters[others.pop()] = letter
+    return "".join(letters)
+
+
+def spatial_candidates(layer: Layer) -> list[int]:
+    """The axes that are not time or channels."""
+    return layout_of(layer).spatial_candidates
 
 
 def default_axes(layer: Layer, ndim: int) -> tuple[int, ...]:
     """The last `ndim` axes that may be space."""
-    candidates = spatial_candidates(layer)
-    return tuple((candidates if len(candidates) >= ndim else range(layer.ndim))[-ndim:])
+    return layout_of(layer).default_axes(ndim)
 
 
 def looks_like_volume(layer: Layer) -> bool:
@@ -78,33 +110,6 @@ def looks_like_volume(layer: Layer) -> bool:
     )
 
 
-@dataclass(frozen=True)
-class Calibration:
-    """The pixel size along some axes. Without a `unit`, the layer has none and the sizes are 1."""
-
-    spacing: tuple[float, ...]
-    unit: str | None
-
-    def __str__(self) -> str:
-        if self.unit is None:
-            return "not calibrated"
-        return " × ".join(f"{size:.4g}" for size in self.spacing) + f" {self.unit}"
-
-
 def calibration_of(layer: Layer, axes: Sequence[int]) -> Calibration:
     """The layer's pixel size along the axes, in the unit of the last of them."""
-    stretch = np.linalg.norm(layer.affine.linear_matrix @ layer.rotate, axis=0)
-    unit = layer.units[axes[-1]]
-    sizes = []
-    for axis in axes:
-        own = layer.units[axis]
-        if own != unit and (own.dimensionless or not own.is_compatible_with(unit)):
-            raise ValueError(
-                f"Axis {axis} is measured in {own} and axis {axes[-1]} in {unit}, so they cannot "
-                "both be space; work plane by plane, or choose other axes."
-            )
-        size = abs(layer.scale[axis]) * stretch[axis] * (1 * own).m_as(unit)
-        sizes.append(float(f"{size:.12g}"))
-    if str(unit) not in ("pixel", "dimensionless", ""):
-        return Calibration(tuple(sizes), f"{unit:~P}".replace("μ", "µ"))
-    return Calibration(tuple(sizes), None if set(sizes) == {1.0} else "units")
+    return layout_of(layer).calibration(axes)

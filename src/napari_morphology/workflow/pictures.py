@@ -9,7 +9,11 @@ from xml.etree import ElementTree
 import numpy as np
 
 from napari_morphology.core.checks import require_memory
+from napari_morphology.workflow.layout import Layout
 from napari_morphology.workflow.output import PathLike
+
+TIFF_SUFFIXES = (".tif", ".tiff")
+SUFFIXES = (*TIFF_SUFFIXES, ".png", ".jpg", ".jpeg")
 
 _UNIT_SPELLINGS = {
     **dict.fromkeys(["um", "µm", "μm", "\\u00b5m", "micron", "microns", "micrometer"], "µm"),
@@ -38,6 +42,49 @@ class Picture:
     pixel_sizes: dict[str, float]
     unit: str | None = None
 
+    @property
+    def layout(self) -> Layout:
+        return Layout(
+            self.axes,
+            tuple(self.data.shape),
+            tuple(self.pixel_sizes.get(letter, 1.0) for letter in self.axes),
+            tuple(self.unit if letter in self.pixel_sizes else None for letter in self.axes),
+        )
+
+    @classmethod
+    def of(cls, data: Any, layout: Layout, name: str) -> "Picture":
+        axes = [a for a, letter in enumerate(layout.axes) if letter in "ZYX" and layout.units[a]]
+        if not axes:
+            return cls(data, layout.axes, name, {})
+        calibration = layout.calibration(axes)
+        sizes = dict(zip([layout.axes[axis] for axis in axes], calibration.spacing, strict=True))
+        return cls(data, layout.axes, name, sizes, calibration.unit)
+
+
+def unit_named(spelling: str) -> str:
+    """Our spelling of a unit of length, such as "µm" for "micron"."""
+    if spelling.lower() not in _UNIT_SPELLINGS:
+        raise ValueError(f"unit must be one of {', '.join(_METERS)}, not {spelling!r}.")
+    return _UNIT_SPELLINGS[spelling.lower()]
+
+
+def stored_axes(path: PathLike) -> tuple[str, tuple[int, ...]] | None:
+    """The letters and the shape of the array in a file, if it can be read. No pixel is loaded."""
+    import imageio.v3 as iio
+    import tifffile
+
+    suffix = Path(path).suffix.lower()
+    if suffix not in SUFFIXES or not Path(path).is_file():
+        return None
+    try:
+        if suffix in TIFF_SUFFIXES:
+            with tifffile.TiffFile(path) as tiff:
+                return tiff.series[0].axes, tuple(tiff.series[0].shape)
+        shape = iio.improps(path, plugin="pillow", index=0).shape
+    except Exception:
+        return None
+    return "YXS"[: len(shape)], shape
+
 
 def read_picture(path: PathLike) -> Picture:
     """Read a TIFF with its axes and calibration, or a PNG or JPEG."""
@@ -45,7 +92,7 @@ def read_picture(path: PathLike) -> Picture:
     if not path.is_file():
         raise FileNotFoundError(f"There is no file {path}.")
     try:
-        return _read_tiff(path) if path.suffix.lower() in (".tif", ".tiff") else _read_plain(path)
+        return _read_tiff(path) if path.suffix.lower() in TIFF_SUFFIXES else _read_plain(path)
     except Exception as error:
         # Decoders raise all kinds of errors for a damaged file.
         cause = str(error).partition("\n")[0] or type(error).__name__
@@ -78,7 +125,7 @@ def _read_tiff(path: Path) -> Picture:
 
 def _calibration(tiff: Any) -> tuple[dict[str, float], str | None]:
     """The pixel sizes of an OME, ImageJ or plain TIFF, in the unit of X."""
-    found = _ome_sizes(tiff.ome_metadata) if tiff.is_ome else _tag_sizes(tiff)
+    found = _ome_sizes(tiff.ome_metadata) if tiff.is_ome else _own_sizes(tiff) or _tag_sizes(tiff)
     known = {
         axis: (size, _UNIT_SPELLINGS[unit.lower()])
         for axis, (size, unit) in found.items()
@@ -98,6 +145,13 @@ def _ome_sizes(xml: str) -> dict[str, tuple[float, str]]:
         for key, size in attributes.items()
         if re.fullmatch("PhysicalSize[XYZ]", key)
     }
+
+
+def _own_sizes(tiff: Any) -> dict[str, tuple[float, str]]:
+    """What `write_tiff` notes where neither ImageJ's nor OME's format can hold the image."""
+    notes = (tiff.shaped_metadata or [{}])[0]
+    sizes = notes.get("pixel_sizes", {})
+    return {axis: (float(size), str(notes.get("unit"))) for axis, size in sizes.items()}
 
 
 def _tag_sizes(tiff: Any) -> dict[str, tuple[float, str]]:

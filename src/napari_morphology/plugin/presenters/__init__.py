@@ -8,6 +8,7 @@ from typing import Any
 
 from napari_morphology.plugin.call import Call
 from napari_morphology.plugin.discovery import modules_of
+from napari_morphology.workflow.history import remember
 
 
 @singledispatch
@@ -25,4 +26,6 @@ def display(converted: Any, viewer: Any) -> str:
 def finish(result: Any, call: Call) -> Any:
     """`convert`, with every presenter loaded."""
     modules_of("presenters")
-    return convert(result, call)
+    converted = convert(result, call)
+    remember(converted, call.history)
+    return converted

@@ -21,7 +21,6 @@ from napari_morphology.plugin.presenters import finish
 from napari_morphology.plugin.run_panel import Task
 from napari_morphology.plugin.tools import tool
 from napari_morphology.plugin.tools.orderings import FILTERS, OperatorChoiceWidget
-from napari_morphology.workflow.history import Step
 
 _SUMMARY = (
     "Run one operator under several orderings, and see the results side by side. NMSE (lower is "
@@ -126,7 +125,7 @@ def _compare(calls: dict[str, Call], noise: Call) -> tuple[list[_Outcome], list[
     for name, call in steps(calls.items()):
         history = call.history
         if given is not clean:
-            history = Step(history.operation, {**history.arguments, "image": noise.history})
+            history = replace(history, arguments={**history.arguments, "image": noise.history})
         call = replace(call, arguments={**call.arguments, "image": given}, history=history)
         try:
             outcomes.append(outcome(name, call, call.compute()))

@@ -1,0 +1,85 @@
+"""What the commands that work through many files share."""
+
+import argparse
+import sys
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from napari_morphology.workflow.recipes import Recipe
+
+_BAR_WIDTH = 30
+
+
+def add_batch_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="+", metavar="FILES", help="TIFF, PNG or JPEG files, or folders of them"
+    )
+    parser.add_argument("--out", required=True, metavar="DIR", help="the folder for the results")
+    parser.add_argument(
+        "--pixel-size",
+        type=_numbers,
+        metavar="[[Z,]Y,]X",
+        help="use this pixel size in place of the files' own",
+    )
+    parser.add_argument("--unit", default="um", help="of --pixel-size (default: um)")
+    parser.add_argument(
+        "--redo", action="store_true", help="also compute the files that an earlier run finished"
+    )
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"write 0.1 or 0.5,0.1,0.1, not {text!r}") from None
+
+
+def run_and_report(recipe: "Recipe", options: argparse.Namespace, **keywords: Any) -> int:
+    """Run the batch, with a line for each file. The exit status is 1 if any was skipped."""
+    from napari_morphology.workflow.batch import FileReport, run_batch
+
+    bar = _Bar()
+
+    def tell(report: FileReport) -> None:
+        bar.clear()
+        if report.error is None:
+            print(f"{'kept' if report.resumed else 'done'}     {report.file}", flush=True)
+        else:
+            print(f"skipped  {report.file}: {report.error}", file=sys.stderr)
+        for note in report.notes:
+            print(f"note     {report.file}: {note}", file=sys.stderr)
+
+    try:
+        report = run_batch(
+            recipe,
+            options.files,
+            options.out,
+            pixel_size=options.pixel_size,
+            unit=options.unit,
+            resume=not options.redo,
+            on_file=tell,
+            progress=bar.show,
+            **keywords,
+        )
+    finally:
+        bar.clear()
+    print(report)
+    return 1 if report.failed else 0
+
+
+class _Bar:
+    """A progress bar on a terminal. A log file gets none."""
+
+    def __init__(self) -> None:
+        self._text = ""
+
+    def show(self, done: int, total: int) -> None:
+        text = f"[{'#' * (_BAR_WIDTH * done // total):<{_BAR_WIDTH}}] {done / total:4.0%}"
+        if text != self._text and sys.stderr.isatty():
+            self._text = text
+            print(f"\r{text}", end="", file=sys.stderr, flush=True)
+
+    def clear(self) -> None:
+        if self._text:
+            print(f"\r{' ' * len(self._text)}\r", end="", file=sys.stderr, flush=True)
+            self._text = ""

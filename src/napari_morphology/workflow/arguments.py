@@ -1,0 +1,116 @@
+"""Fill in an operation's arguments from its images. Widgets, recipes and scripts share this."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from napari_morphology.color.driver import is_ordered
+from napari_morphology.color.names import as_ordering
+from napari_morphology.core.arrays import is_mask
+from napari_morphology.core.catalog import Operation
+from napari_morphology.core.choices import Choice
+from napari_morphology.core.element import as_element
+from napari_morphology.core.parameters import ElementSetting, Kind
+from napari_morphology.core.shapes import SHAPE_NDIM
+from napari_morphology.core.space import MAX_NDIM, resolve_space
+from napari_morphology.operators.templates import GridSetting
+from napari_morphology.workflow.layout import Layout
+
+
+def fill_in(
+    operation: Operation, arguments: Mapping[str, Any], layouts: Mapping[str, Layout]
+) -> dict[str, Any]:
+    """The arguments with axes, channels and calibration added, and every `Choice` built.
+
+    `layouts` describes the arguments that are images, which are passed through as they are.
+    """
+    takes, layout = operation.parameters, layouts[operation.source.name]
+    given = dict(arguments)
+    rgb_channels = [other.shape[-1] for other in layouts.values() if other.rgb]
+    if rgb_channels and "channel_axis" in takes and (layout.rgb or "ordering" in takes):
+        given.setdefault("channel_axis", -1)
+    _settle_alpha(operation, given, rgb_channels)
+    spacing: tuple[float, ...] = ()
+    if "axes" in takes:
+        given["axes"] = axes = spatial_axes(operation, given, layouts)
+        spacing = (1.0,) * len(axes)
+        if needs_calibration(operation, given):
+            calibration = layout.calibration(axes)
+            spacing = calibration.spacing
+            if calibration.unit and "spacing" in takes and "spacing" not in given:
+                given["spacing"] = spacing
+                if "unit" in takes:
+                    given.setdefault("unit", calibration.unit)
+    return {
+        name: value.build(spacing) if isinstance(value, Choice) else value
+        for name, value in given.items()
+    }
+
+
+def needs_calibration(operation: Operation, arguments: Mapping[str, Any]) -> bool:
+    """Whether the call depends on its image's pixel size."""
+    physical = any(getattr(value, "physical", False) for value in arguments.values())
+    return physical or ("spacing" in operation.parameters and "spacing" not in arguments)
+
+
+def spatial_axes(
+    operation: Operation, arguments: Mapping[str, Any], layouts: Mapping[str, Layout]
+) -> tuple[int, ...]:
+    """The axes that the arguments name, else those that suit the element and the image."""
+    layout = layouts[operation.source.name]
+    if arguments.get("axes") is not None:
+        # Negative axes count from the layer's last, which for an RGB layer is not its array's.
+        return resolve_space(layout.shape[: layout.ndim], axes=arguments["axes"]).axes
+    ndim = operation.ndim or _element_ndim(operation, arguments, layouts)
+    if ndim is None and np.ndim(arguments.get("spacing", 0)) > 0:
+        ndim = len(arguments["spacing"])
+    channel_axis = None if layout.rgb else arguments.get("channel_axis")
+    if channel_axis is not None:
+        channel_axis = resolve_space(layout.shape, 1, channel_axis=channel_axis).channel_axis
+    free = layout.ndim - (channel_axis is not None)
+    if ndim is None:
+        ndim = len({*layout.spatial_candidates} - {channel_axis}) or free
+        if ndim > MAX_NDIM:
+            raise ValueError(f"The layer has {ndim} axes; say which are space, as axes=(-2, -1).")
+    if ndim > free:
+        raise ValueError(f"The element or method is {ndim}D, but the image is {free}D.")
+    return layout.default_axes(ndim, channel_axis)
+
+
+def wants_mask(operation: Operation, name: str) -> bool:
+    """Whether labels must become a mask for this parameter: their numbers are no gray values."""
+    parameter = operation.parameters.get(name)
+    return parameter is not None and Kind.LABELS not in (parameter.takes or Kind.LABELS)
+
+
+def labels_as_mask(labels: Any) -> Any:
+    if isinstance(labels, np.ndarray) and is_mask(labels):
+        return labels
+    return (labels if hasattr(labels, "astype") else np.asarray(labels)) != 0
+
+
+def _settle_alpha(operation: Operation, given: dict[str, Any], rgb_channels: list[int]) -> None:
+    """A fourth channel is opacity in an RGB image, and a channel like the others elsewhere."""
+    alpha = 4 in rgb_channels
+    if alpha and "alpha" in operation.parameters:
+        given.setdefault("alpha", True)
+    certain = alpha or (not rgb_channels and given.get("channel_axis") is not None)
+    if certain and is_ordered(given) and as_ordering(given["ordering"]).alpha is None:
+        given["ordering"] = replace(as_ordering(given["ordering"]), alpha=alpha)
+
+
+def _element_ndim(
+    operation: Operation, arguments: Mapping[str, Any], layouts: Mapping[str, Layout]
+) -> int | None:
+    for name, parameter in operation.parameters.items():
+        value = arguments.get(name, parameter.default)
+        if parameter.note(GridSetting) and not isinstance(value, str | type | Choice | None):
+            return layouts[name].ndim if name in layouts else np.ndim(value)
+        if not parameter.note(ElementSetting) or value is None or isinstance(value, Choice | type):
+            continue
+        if isinstance(value, str):
+            return SHAPE_NDIM.get(value) or 2
+        return layouts[name].ndim if name in layouts else as_element(value).ndim
+    return None

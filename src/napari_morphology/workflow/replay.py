@@ -1,0 +1,112 @@
+"""Run a recipe's steps."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from napari_morphology.core.catalog import Operation, find_operation
+from napari_morphology.core.checks import whole_number
+from napari_morphology.core.parameters import Kind
+from napari_morphology.core.progress import steps as with_progress
+from napari_morphology.workflow.arguments import fill_in, labels_as_mask, wants_mask
+from napari_morphology.workflow.history import Source, Step
+from napari_morphology.workflow.layout import Layout
+from napari_morphology.workflow.recipe_format import all_links, links_in
+from napari_morphology.workflow.transfer import transfer, with_borrowed_sizes
+
+
+@dataclass(frozen=True)
+class Made:
+    """An input or a result. If it is no image, `layout` is that of the image that it describes."""
+
+    value: Any
+    layout: Layout
+    history: Source | Step
+    is_image: bool = True
+
+    def channel(self, index: int) -> "Made":
+        axis = self.layout.channel_axis
+        count = 1 if axis is None else self.layout.shape[axis]
+        whole_number("The channel, counted from 0,", index, 0, count - 1)
+        if axis is None:
+            return self
+        arguments = {"image": self.history, "channel": index, "channel_axis": axis}
+        plane = self.value[(slice(None),) * axis + (index,)]
+        step = Step("take_channel", arguments, {"image": self.layout})
+        return Made(plane, self.layout.without_axis(axis), step)
+
+
+def replay(steps: Sequence[Step], inputs: Mapping[str, Made], note: Callable[[str], None]) -> Made:
+    """The last step's result. `note` is told what had to be assumed."""
+    made: dict[str | int, Made] = {
+        name: _calibrated(name, given, steps, note) for name, given in inputs.items()
+    }
+    last_use = {link.target: n for n, step in enumerate(steps, 1) for link in all_links(step)}
+    for number, step in enumerate(with_progress(steps), 1):
+        operation = find_operation(step.operation)
+        try:
+            made[number] = _run(step, operation, made, note)
+        except (ValueError, TypeError) as error:
+            kind = ValueError if isinstance(error, ValueError) else TypeError
+            raise kind(f"Step {number} ({operation.title}): {error}") from error
+        made = {key: value for key, value in made.items() if last_use.get(key) != number}
+    return made[len(steps)]
+
+
+def _calibrated(name: str, given: Made, steps: Sequence[Step], note: Callable[[str], None]) -> Made:
+    for step in steps:
+        source = find_operation(step.operation).source.name
+        if source in step.layouts and name in [x.target for x in links_in(step.arguments[source])]:
+            layout = with_borrowed_sizes(given.layout, step.layouts[source], note)
+            return replace(given, layout=layout)
+    return given
+
+
+def _run(
+    step: Step, operation: Operation, made: Mapping[str | int, Made], note: Callable[[str], None]
+) -> Made:
+    images, layouts, origins = {}, {}, {}
+    for name, value in step.arguments.items():
+        parts = [made[link.target] for link in links_in(value)]
+        if not parts:
+            continue
+        if not all(isinstance(part.value, np.ndarray) or part.is_image for part in parts):
+            raise ValueError(f"Its {name} is a part of a larger result, which no recipe can name.")
+        images[name], layout, origins[name] = parts[0].value, parts[0].layout, parts[0].history
+        if isinstance(value, list):
+            images[name] = np.stack([part.value for part in parts])
+            layout, origins[name] = layout.with_axis(0, "C", len(parts)), [p.history for p in parts]
+        if parts[0].is_image:
+            labels = step.layouts.get(name, layout).labels
+            layouts[name] = replace(layout, labels=labels)
+            if labels:
+                images[name] = _as_from_a_labels_layer(images[name], wants_mask(operation, name))
+    layout = layouts[operation.source.name]
+    step = transfer(step, operation, layouts, note)
+    arguments = fill_in(operation, step.arguments, step.layouts)
+    result = operation.function(**{**arguments, **images})
+    history = replace(step, arguments={**step.arguments, **origins})
+    if (
+        not hasattr(result, "dtype")
+        or not hasattr(result, "shape")
+        or Kind.POINTS in operation.gives
+    ):
+        return Made(result, layout, history, is_image=False)
+    channel_axis = arguments.get("channel_axis")
+    if channel_axis is not None:
+        layout = next((other for other in layouts.values() if other.rgb), layout)
+    layout = layout.after(result, operation.gives, channel_axis)
+    if layout.rgb and layout.shape[-1] == 4 and not result[..., 3].any():
+        # A residue of each channel has no opacity left, and would be invisible.
+        result, layout = result[..., :3], replace(layout, shape=(*layout.shape[:-1], 3))
+    return Made(result, layout, history)
+
+
+def _as_from_a_labels_layer(data: Any, as_mask: bool) -> Any:
+    if data.dtype == bool:
+        return data.view(np.uint8)  # As napari holds a mask.
+    if data.dtype.kind == "f" and as_mask:
+        return data  # No labels after all, but a gray image.
+    return labels_as_mask(data) if as_mask else data

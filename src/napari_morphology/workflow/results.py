@@ -1,0 +1,64 @@
+"""What a batch keeps of a result: images, or the rows of a table."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, is_dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from napari_morphology.core.catalog import find_operation
+from napari_morphology.core.parameters import Kind
+from napari_morphology.granulometry.report import tidy_table
+from napari_morphology.granulometry.spectrum import Spectrum
+from napari_morphology.workflow.history import Step
+from napari_morphology.workflow.pictures import Picture
+from napari_morphology.workflow.replay import Made
+
+
+def pictures_of(result: Made) -> list[Picture]:
+    """The result if it is an image, or the levels of a pyramid. A measurement has none."""
+    if result.is_image:
+        return [Picture.of(result.value, result.layout, "")]
+    return [
+        Picture.of(part, result.layout.after(part, Kind.GRAY), f"level_{level}")
+        for level, part in enumerate(getattr(result.value, "parts", ()))
+    ]
+
+
+def table_of(result: Made) -> pd.DataFrame:
+    """A measurement as a tidy table."""
+    assert isinstance(result.history, Step)
+    operation = find_operation(result.history.operation)
+    if Kind.POINTS not in operation.gives:
+        return _table(result.value)
+    points, axes = result.value, result.layout.axes
+    if points.shape[1] < len(axes):
+        axes = axes.replace("S" if "S" in axes else "C", "")
+    names = [f"axis_{a}" if axes.count(x) > 1 else x.lower() for a, x in enumerate(axes)]
+    return pd.DataFrame(points, columns=names[-points.shape[1] :])
+
+
+def _table(value: Any) -> pd.DataFrame:
+    if isinstance(value, pd.DataFrame):
+        return value.reset_index(drop=value.index.name is None)
+    if isinstance(value, Spectrum):
+        table = tidy_table([value]).drop(columns="name")
+        if isinstance(element := value.settings.get("element"), str):
+            table.insert(1, "element", element)
+        return table
+    if hasattr(value, "to_frame"):
+        return _table(value.to_frame())
+    if is_dataclass(value) and not isinstance(value, type):
+        return _table(asdict(value))
+    if isinstance(value, Mapping) and all(map(np.isscalar, value.values())):
+        return pd.DataFrame([value] if value else [])
+    if isinstance(value, Mapping | list | tuple):
+        items = value.items() if isinstance(value, Mapping) else enumerate(value)
+        tables = {key: _table(item) for key, item in items}
+        if not tables:
+            return pd.DataFrame()
+        return pd.concat(tables, names=["item"]).reset_index(level="item").reset_index(drop=True)
+    if np.isscalar(value):
+        return pd.DataFrame({"value": [value]})
+    raise TypeError(f"A result of type {type(value).__name__} cannot be written.")
