@@ -7,6 +7,9 @@ categories:
 - Segmentation
 contributions:
   commands:
+  - id: napari-morphology.morphology
+    title: Morphology
+    python_name: napari_morphology.plugin.tools.browser:Browser
   - id: napari-morphology.erosion
     title: Erosion
     python_name: napari_morphology.plugin.widgets:erosion
@@ -422,6 +425,8 @@ contributions:
     title: "Grains of 2, 4 and 6 \xB5m (3D labels)"
     python_name: napari_morphology.plugin.samples:grain_labels
   widgets:
+  - command: napari-morphology.morphology
+    display_name: Morphology
   - command: napari-morphology.erosion
     display_name: 'Basic: Erosion'
   - command: napari-morphology.dilation

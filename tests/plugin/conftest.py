@@ -21,7 +21,9 @@ def _window(qapp):
 
 
 @pytest.fixture
-def viewer(_window, qtbot):
+def viewer(_window, qtbot, monkeypatch):
+    # Tests compile what they run, and no more.
+    monkeypatch.setattr("napari_morphology.plugin.warming.DELAY_MS", 10**9)
     yield _window
     for widget in list(_window.window.dock_widgets.values()):
         _window.window.remove_dock_widget(getattr(widget, "native", widget))

@@ -65,6 +65,7 @@ class Operation:
     reach: Reach
     ndim: int | None
     keywords: tuple[str, ...]
+    joins_frames: bool = False
 
     @property
     def name(self) -> str:
@@ -92,6 +93,7 @@ def operation(
     gives: Kind = Kind.SAME,
     ndim: int | None = None,
     keywords: Sequence[str] = (),
+    joins_frames: bool = False,
 ) -> Callable[[Function], Function]:
     """Declare a public operation.
 
@@ -106,6 +108,8 @@ def operation(
         The number of spatial axes, for a method that works in one dimension only.
     keywords
         What people who do not know the title would search for.
+    joins_frames
+        A frame's result depends on the other frames, beyond their white level and color order.
     """
 
     def declare(function: Function) -> Function:
@@ -127,7 +131,7 @@ def operation(
         checked.__doc__ = public_docstring(function, parameters)
         by_name = {parameter.name: parameter for parameter in parameters}
         _operations[function.__name__] = Operation(
-            checked, by_name, title, family, gives, reach, ndim, tuple(keywords)
+            checked, by_name, title, family, gives, reach, ndim, tuple(keywords), joins_frames
         )
         return cast(Function, checked)
 

@@ -31,7 +31,14 @@ def _reach(arguments: Mapping[str, Any]) -> int | list[int]:
     Family.RESIDUES,
     reach=_reach,
     gives=Kind.GRAY,
-    keywords=["rolling ball", "sliding paraboloid", "uneven illumination", "shading", "flatten"],
+    keywords=[
+        "remove background",
+        "rolling ball",
+        "sliding paraboloid",
+        "uneven illumination",
+        "shading",
+        "flatten",
+    ],
 )
 def subtract_background(
     image: Image,

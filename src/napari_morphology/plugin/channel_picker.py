@@ -10,7 +10,7 @@ from qtpy.QtWidgets import QListWidget, QListWidgetItem
 
 from napari_morphology.plugin.channels import Channels
 from napari_morphology.plugin.controls import narrow
-from napari_morphology.plugin.layers import is_rgb, layer_data
+from napari_morphology.plugin.layers import is_preview, is_rgb, layer_data
 from napari_morphology.workflow.history import HISTORY_KEY
 
 SEVERAL = "several layers"
@@ -94,7 +94,10 @@ class ChannelPicker:
         return [
             layer
             for layer in self._viewer.layers
-            if isinstance(layer, Image) and not layer.rgb and layer_data(layer).shape == shape
+            if isinstance(layer, Image)
+            and not is_preview(layer)
+            and not layer.rgb
+            and layer_data(layer).shape == shape
         ]
 
     def _free_axes(self) -> list[int]:

@@ -1,5 +1,6 @@
 """The widgets that napari docks."""
 
+from collections.abc import Callable
 from typing import Any
 
 from magicgui.widgets import Container, Widget
@@ -7,12 +8,14 @@ from qtpy.QtCore import QSize, Qt
 from qtpy.QtWidgets import QFrame, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 
 from napari_morphology.core.catalog import Operation
+from napari_morphology.plugin.call import Call
 from napari_morphology.plugin.form import Form
 from napari_morphology.plugin.label_versions import label_notice
 from napari_morphology.plugin.presenters import display, finish
+from napari_morphology.plugin.preview import Preview
 from napari_morphology.plugin.run_panel import RunPanel, Task, text_label
 
-_DOCK_WIDTH = 300
+DOCK_WIDTH = 300
 
 
 class _Scroller(QScrollArea):
@@ -25,7 +28,7 @@ class _Scroller(QScrollArea):
         width = (
             self.widget().minimumSizeHint().width() + self.verticalScrollBar().sizeHint().width()
         )
-        return QSize(max(width, _DOCK_WIDTH), 80)
+        return QSize(max(width, DOCK_WIDTH), 80)
 
 
 class DockWidget(Container):
@@ -55,6 +58,13 @@ class DockWidget(Container):
         self._parts.append(part)
         self._column.insertWidget(self._column.count() - 1, part.native)
 
+    def add_preview(self, form: Form, make_call: Callable[[], Call]) -> None:
+        """Offer a live preview, which follows the form and ends when Run has given a result."""
+        self.preview = Preview(self.viewer, make_call)
+        self.panel.insert(0, self.preview)
+        form.edited.connect(self.preview.request)
+        self.panel.succeeded.connect(self.preview.stop)
+
     def task(self) -> Task:
         """What Run does."""
         raise TypeError(f"{type(self).__name__} has nothing to run.")
@@ -67,6 +77,7 @@ class OperationWidget(DockWidget):
         super().__init__(napari_viewer, operation.summary)
         self.form = Form(operation, self.viewer)
         self.add_part(self.form)
+        self.add_preview(self.form, self.form.call)
         self.notice = text_label()
         self.add_part(self.notice)
         self._noticed: Any = None

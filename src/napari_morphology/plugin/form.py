@@ -15,9 +15,10 @@ from napari_morphology.plugin.channel_picker import ChannelPicker
 from napari_morphology.plugin.channels import Channels
 from napari_morphology.plugin.controls import Control, Target, control_for, labeled_column
 from napari_morphology.plugin.controls.layer import LayerControl
-from napari_morphology.plugin.layers import Calibration, calibration_of
-from napari_morphology.plugin.run_panel import text_label
+from napari_morphology.plugin.layers import is_preview
+from napari_morphology.plugin.pixel_size import PixelSizeRows
 from napari_morphology.plugin.space_picker import SpacePicker
+from napari_morphology.plugin.warming import Warmer
 
 _FROM_THE_LAYER = {"axes", "spacing", "unit", "channel_axis", "alpha", "progress"}
 _LIST_EVENTS = ("inserted", "removed", "moved", "changed", "renamed")
@@ -41,8 +42,9 @@ class Form(Container):
             *operation.parameters
         }
         self.channels = ChannelPicker(viewer) if in_color and self.space is not None else None
-        self.pixel_size = text_label()
-        self.pixel_size.label = "Pixel size"
+        self.calibrator = PixelSizeRows(viewer)
+        self.pixel_size = self.calibrator.shown
+        self.warmer = Warmer(self.native, lambda: self.source.combo.value)
         self.controls: dict[str, Control] = {
             name: control
             for name, parameter in operation.parameters.items()
@@ -67,7 +69,7 @@ class Form(Container):
         main: list[Widget] = [*self.source.rows]
         if self.space is not None:
             rows = [*self.space.rows, *(self.channels.rows if self.channels else ())]
-            main += [*rows, self.pixel_size]
+            main += [*rows, *self.calibrator.rows]
             for row in rows:
                 row.changed.connect(self._follow_target)
         main += own_rows
@@ -99,8 +101,11 @@ class Form(Container):
                 getattr(layer.events, name).connect(self._follow_target)
         self._watched = layer
 
-    def refresh(self) -> None:
+    def refresh(self, event: Any = None) -> None:
         """Offer the layers that the viewer has now."""
+        changed = getattr(event, "value", None)
+        if isinstance(changed, Layer) and is_preview(changed):
+            return
         for control in (self.source, *self.controls.values()):
             if isinstance(control, LayerControl):
                 control.refresh()
@@ -125,14 +130,8 @@ class Form(Container):
         if self.space is not None:
             self.space.set_layer(layer)
             axes = self.space.value()
-        calibration = Calibration((1.0,) * len(axes), None)
-        self.pixel_size.value = str(calibration)
-        if layer is not None and self.space is not None:
-            try:
-                calibration = calibration_of(layer, axes)
-                self.pixel_size.value = str(calibration)
-            except ValueError:
-                self.pixel_size.value = "these axes differ in their units"
+        calibration = self.calibrator.set_layer(layer if self.space else None, axes)
+        self.warmer.request()
         if self.channels is None:
             return Target(layer, axes, calibration, Channels(() if layer is None else (layer,)))
         self.channels.set_layer(layer, axes)

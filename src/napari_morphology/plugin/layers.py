@@ -12,6 +12,9 @@ from napari_morphology.core.arrays import is_mask
 from napari_morphology.core.parameters import Kind
 from napari_morphology.workflow.layout import UNNAMED, Calibration, Layout
 
+# Marks the temporary layer of a live preview, in its metadata.
+PREVIEW_KEY = "morphology preview"
+
 _SAMPLE_SIZE = 250_000
 _LETTERS = {
     **dict.fromkeys(["t", "time", "frame", "frames"], "T"),
@@ -31,6 +34,10 @@ def is_rgb(layer: Layer) -> bool:
     return isinstance(layer, Image) and layer.rgb
 
 
+def is_preview(layer: Layer) -> bool:
+    return PREVIEW_KEY in layer.metadata
+
+
 def sample_of(array: NDArray) -> NDArray:
     """Evenly spread pixels of an array, few enough to look at on the GUI thread."""
     if array.size <= _SAMPLE_SIZE:
@@ -44,6 +51,8 @@ def sample_of(array: NDArray) -> NDArray:
 
 def kinds_of(layer: Layer) -> Kind:
     """What the layer can serve as. A lazy image may be a mask: looking would compute it."""
+    if is_preview(layer):
+        return Kind(0)
     if isinstance(layer, Labels):
         return Kind.LABELS | Kind.MASK
     if not isinstance(layer, Image):

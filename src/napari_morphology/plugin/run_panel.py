@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from magicgui.widgets import Container, Label, ProgressBar, PushButton
+from psygnal import Signal
 from qtpy.QtCore import Qt, QTimer
 
 from napari_morphology.core.progress import Progress
@@ -42,6 +43,8 @@ def explain(error: Exception) -> str:
 
 class RunPanel(Container):
     """Runs the task that `make_task` returns; that may raise to refuse."""
+
+    succeeded = Signal()
 
     def __init__(self, make_task: Callable[[], Task], text: str = "Run") -> None:
         self.run_button = PushButton(text=text)
@@ -113,6 +116,7 @@ class RunPanel(Container):
                 if job.error is not None:
                     raise job.error
                 self.say(done(job.result))
+                self.succeeded.emit()
             except Exception as error:
                 self.say(explain(error), error=True)
         else:

@@ -99,6 +99,14 @@ def read_picture(path: PathLike) -> Picture:
         raise ValueError(f"{path.name} cannot be read as an image: {cause}") from error
 
 
+def read_header(path: PathLike) -> Picture:
+    """A TIFF's axes and calibration. Its `data` has the right shape, but no pixel is read."""
+    try:
+        return _read_tiff(Path(path), with_pixels=False)
+    except Exception as error:
+        raise ValueError(f"{Path(path).name} cannot be read as a TIFF.") from error
+
+
 def _read_plain(path: Path) -> Picture:
     import imageio.v3 as iio
 
@@ -108,13 +116,15 @@ def _read_plain(path: Path) -> Picture:
     return Picture(data, "YXS"[: data.ndim], path.stem, {})
 
 
-def _read_tiff(path: Path) -> Picture:
+def _read_tiff(path: Path, with_pixels: bool = True) -> Picture:
     import tifffile
 
     with tifffile.TiffFile(path) as tiff:
         series = tiff.series[0]
-        require_memory(series.nbytes, "Loading it")
-        data, axes = series.asarray(), series.axes
+        data, axes = np.broadcast_to(np.zeros((), series.dtype), series.shape), series.axes
+        if with_pixels:
+            require_memory(series.nbytes, "Loading it")
+            data = series.asarray()
         sizes, unit = _calibration(tiff)
     if "S" in axes and data.shape[axes.index("S")] in (3, 4):
         data, axes = np.moveaxis(data, axes.index("S"), -1), axes.replace("S", "") + "S"

@@ -13,6 +13,7 @@ from napari_morphology.core.signature import Parameter
 from napari_morphology.plugin.channels import Channels
 from napari_morphology.plugin.controls import Control, Target, narrow, side_by_side
 from napari_morphology.plugin.geometry import Geometry
+from napari_morphology.plugin.layers import is_preview
 
 _MOST_PIXELS = 2**22
 
@@ -52,6 +53,7 @@ class TemplateControl(Control):
             (layer.name, layer)
             for layer in reversed(self.viewer.layers)
             if isinstance(layer, Labels)
+            and not is_preview(layer)
             and channels.layers
             and Channels((layer,)).shape == channels.shape
         ]

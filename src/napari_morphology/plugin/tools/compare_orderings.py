@@ -41,6 +41,8 @@ class _Outcome:
 
 @tool("compare_orderings", "Compare orderings", Family.ORDERINGS)
 class CompareOrderingsWidget(OperatorChoiceWidget):
+    """Run one filter with each color ordering, and see which suits the image."""
+
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer, _SUMMARY, FILTERS)
         self.operator.value = "alternating_filter"

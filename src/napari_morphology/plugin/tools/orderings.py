@@ -61,6 +61,8 @@ class OrderingWidget(OperatorChoiceWidget):
             tooltip=find_operation("ordering_map").summary,
         )
         self.add_part(labeled_column([self.with_map]))
+        self.add_preview(self.form, lambda: self.call(self.operator.value))
+        self.operator.changed.connect(self.preview.request)
 
     def task(self) -> Task:
         calls = [self.call("ordering_map")] if self.with_map.value else []
@@ -78,6 +80,7 @@ class OrderingWidget(OperatorChoiceWidget):
 
 def _listed(widget_class: type[OrderingWidget]) -> type[OrderingWidget]:
     title = TITLES[widget_class.kind]
+    widget_class.__doc__ = summary_of(widget_class.kind)
     name = f"{title.replace(' ', '_')}_ordering"
     return tool(name, title.capitalize(), Family.ORDERINGS)(widget_class)
 

@@ -29,7 +29,10 @@ _LIST_EVENTS = ("inserted", "removed", "changed", "renamed")
 
 @tool("reconstruct_from_levels", "Reconstruct from levels", Family.PREPROCESSING)
 class ReconstructWidget(DockWidget):
-    """`gains` has a box for each level and the approximation, and `parts` a layer choice each."""
+    """Put an image together again from its pyramid or its subbands.
+
+    `gains` has a box for each level and the approximation, and `parts` a layer choice each.
+    """
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer, _SUMMARY, "Reconstruct")

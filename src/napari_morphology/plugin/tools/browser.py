@@ -1,0 +1,131 @@
+"""The first widget: every operation by family, a search, and the chosen one's controls."""
+
+from html import escape
+from typing import Any
+
+from qtpy.QtCore import QEvent, Qt
+from qtpy.QtWidgets import (
+    QApplication,
+    QLineEdit,
+    QSizePolicy,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from napari_morphology.core.catalog import find_operation
+from napari_morphology.plugin.dock_widget import DOCK_WIDTH, OperationWidget
+from napari_morphology.plugin.run_panel import text_label
+from napari_morphology.plugin.search import Entry, all_entries, search
+from napari_morphology.plugin.tools import FIRST_TOOL, all_tools, tool
+
+_NAME = Qt.ItemDataRole.UserRole
+_SHORT_LIST = 112
+# So many widgets stay alive out of sight, with their settings.
+_REMEMBERED = 6
+_WELCOME = "Choose an operation, or say what you want to do."
+
+
+@tool(FIRST_TOOL, "Morphology", None)
+class Browser(QWidget):
+    """`widget` is that of the chosen operation or tool."""
+
+    def __init__(self, napari_viewer: Any) -> None:
+        super().__init__()
+        self.viewer = getattr(napari_viewer, "__wrapped__", napari_viewer)
+        self.entries = {entry.name: entry for entry in all_entries() if entry.name != FIRST_TOOL}
+        self.widget: Any = None
+        self._widgets: dict[str, Any] = {}
+        self.query = QLineEdit(clearButtonEnabled=True)
+        self.query.setPlaceholderText("Search: remove background, fill holes…")
+        self.query.installEventFilter(self)
+        self.tree = QTreeWidget(headerHidden=True, indentation=14, expandsOnDoubleClick=False)
+        self.tree.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.tree.setStyleSheet("QTreeView::item { padding: 2px; }")
+        self.heading = text_label(_WELCOME)
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(4, 4, 4, 0)
+        self._column.addWidget(self.query)
+        self._column.addWidget(self.tree, stretch=1)
+        self._column.addWidget(self.heading.native)
+        self.setMinimumWidth(DOCK_WIDTH + 30)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
+        self.query.textChanged.connect(self._list)
+        self.query.returnPressed.connect(self._choose_best)
+        self.tree.currentItemChanged.connect(self._choose_item)
+        self.tree.itemClicked.connect(lambda item: item.setExpanded(not item.isExpanded()))
+        self._list("")
+
+    def eventFilter(self, watched: Any, event: Any) -> bool:
+        """The arrow keys go through the list while the search box keeps the focus."""
+        arrows = (Qt.Key.Key_Down, Qt.Key.Key_Up)
+        if event.type() == QEvent.Type.KeyPress and event.key() in arrows:
+            QApplication.sendEvent(self.tree, event)
+            return True
+        return False
+
+    def choose(self, name: str) -> Any:
+        """Show the controls of an operation or tool, set to the selected layer, and return them."""
+        if self.widget is not None:
+            _native(self.widget).hide()
+        self.widget = self._widgets[name] = self._widgets.pop(name, None) or self._make(name)
+        if hasattr(self.widget, "form"):
+            self.widget.form.source.select(self.viewer.layers.selection.active)
+        _native(self.widget).show()
+        self.heading.value = self.entries[name].title
+        self.heading.native.setStyleSheet("font-weight: bold;")
+        self.tree.setFixedHeight(_SHORT_LIST)
+        for old in list(self._widgets)[:-_REMEMBERED]:
+            if not getattr(getattr(self._widgets[old], "panel", None), "busy", False):
+                _native(self._widgets.pop(old)).deleteLater()
+        return self.widget
+
+    def _make(self, name: str) -> Any:
+        classes = {entry.name: entry.widget_class for entry in all_tools()}
+        if name in classes:
+            widget = classes[name](self.viewer)
+        else:
+            widget = OperationWidget(self.viewer, find_operation(name))
+        _native(widget).layout().setContentsMargins(0, 0, 0, 4)
+        self._column.addWidget(_native(widget), stretch=1)
+        return widget
+
+    def _list(self, query: str) -> None:
+        self.tree.blockSignals(True)
+        self.tree.clear()
+        self.tree.setRootIsDecorated(not query.strip())
+        if query.strip():
+            found = search(query, list(self.entries.values()))
+            self.tree.addTopLevelItems([_item(entry, explained=True) for entry in found])
+            if not found:
+                QTreeWidgetItem(self.tree, ["Nothing found. Try other words."])
+        else:
+            families: dict[str, QTreeWidgetItem] = {}
+            for entry in self.entries.values():
+                title = entry.family.title if entry.family else "Many images"
+                if title not in families:
+                    families[title] = QTreeWidgetItem(self.tree, [title])
+                families[title].addChild(_item(entry, explained=False))
+        self.tree.blockSignals(False)
+
+    def _choose_best(self) -> None:
+        if self.tree.currentItem() is None:
+            self.tree.setCurrentItem(self.tree.topLevelItem(0))
+
+    def _choose_item(self, item: QTreeWidgetItem | None) -> None:
+        if item is not None and item.data(0, _NAME):
+            self.choose(item.data(0, _NAME))
+            self.tree.scrollToItem(item)
+
+
+def _native(widget: Any) -> QWidget:
+    return getattr(widget, "native", widget)
+
+
+def _item(entry: Entry, explained: bool) -> QTreeWidgetItem:
+    # Qt shortens each line of an item on its own.
+    item = QTreeWidgetItem([f"{entry.title}\n    {entry.summary}" if explained else entry.title])
+    item.setData(0, _NAME, entry.name)
+    item.setToolTip(0, f"<p>{escape(entry.summary)}</p>")
+    return item

@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+import tifffile
+from numpy.testing import assert_allclose
+
+PIXELS = np.zeros((5, 2, 8, 9), np.uint16)
+IMAGEJ = {"imagej": True, "resolution": (4, 4)}
+OME_SIZES = {"PhysicalSizeX": 0.25, "PhysicalSizeY": 0.25, "PhysicalSizeZ": 2}
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {**IMAGEJ, "metadata": {"axes": "ZCYX", "unit": "micron", "spacing": 2}},
+        {**IMAGEJ, "metadata": {"axes": "ZCYX", "unit": "\\u00B5m", "spacing": 2}},
+        {"ome": True, "metadata": {"axes": "ZCYX", **OME_SIZES}},
+    ],
+)
+def test_the_size_in_the_file_is_offered(options, viewer, open_widget, tmp_path):
+    tifffile.imwrite(tmp_path / "a.tif", PIXELS, **options)
+    (layer,) = viewer.open(tmp_path / "a.tif", plugin="napari")
+    rows = open_widget("erosion").form.calibrator
+    assert (rows.shown.value, rows.offer.value) == ("not calibrated", "2 × 0.25 × 0.25 µm")
+    rows.use_file.native.click()
+    assert_allclose(layer.scale, (2, 1, 0.25, 0.25))
+    assert layer.axis_labels == tuple("zcyx")
+    assert (rows.shown.value, rows.offer.value) == ("2 × 0.25 × 0.25 µm", "")
+
+
+def test_72_dpi_is_no_calibration(viewer, open_widget, tmp_path):
+    tifffile.imwrite(tmp_path / "a.tif", PIXELS[0, 0], resolution=(72, 72), resolutionunit="inch")
+    viewer.open(tmp_path / "a.tif", plugin="napari")
+    rows = open_widget("erosion").form.calibrator
+    assert (rows.shown.value, rows.offer.value) == ("not calibrated", "")
+
+
+def test_a_typed_size_moves_the_masks_along_but_not_other_files(viewer, open_widget, tmp_path):
+    for name in "ab":
+        tifffile.imwrite(tmp_path / f"{name}.tif", PIXELS[0, 0])
+    other, image = viewer.open([tmp_path / "a.tif", tmp_path / "b.tif"], plugin="napari")
+    form = open_widget("erosion").form
+    mask = viewer.add_labels(PIXELS[0, 0].copy())
+    rows = form.calibrator
+    rows.edit.native.click()
+    rows.boxes[1].value, rows.unit.value = 65, "nm"
+    rows.apply.native.click()
+    assert (rows.shown.value, form.controls["element"].unit.value) == ("65 × 65 nm", "nm")
+    assert_allclose([image.scale, mask.scale, other.scale], [(65, 65), (65, 65), (1, 1)])
+    assert mask.units == image.units != other.units
