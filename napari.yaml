@@ -211,9 +211,48 @@ contributions:
   - id: napari-morphology.label_skeletonize
     title: Skeletonize labels
     python_name: napari_morphology.plugin.widgets:label_skeletonize
+  - id: napari-morphology.area_spectrum
+    title: Area spectrum
+    python_name: napari_morphology.plugin.widgets:area_spectrum
+  - id: napari-morphology.granulometric_curve
+    title: Granulometric curve
+    python_name: napari_morphology.plugin.widgets:granulometric_curve
+  - id: napari-morphology.normalized_spectrum
+    title: Normalized spectrum
+    python_name: napari_morphology.plugin.widgets:normalized_spectrum
+  - id: napari-morphology.erosion_spectrum
+    title: Erosion spectrum
+    python_name: napari_morphology.plugin.widgets:erosion_spectrum
+  - id: napari-morphology.fourier_spectrum
+    title: Fourier spectrum
+    python_name: napari_morphology.plugin.widgets:fourier_spectrum
+  - id: napari-morphology.line_spectrum
+    title: Line spectrum
+    python_name: napari_morphology.plugin.widgets:line_spectrum
+  - id: napari-morphology.oriented_spectrum
+    title: Oriented spectrum
+    python_name: napari_morphology.plugin.widgets:oriented_spectrum
+  - id: napari-morphology.path_spectrum
+    title: Path spectrum
+    python_name: napari_morphology.plugin.widgets:path_spectrum
+  - id: napari-morphology.size_transform
+    title: Size transform
+    python_name: napari_morphology.plugin.widgets:size_transform
+  - id: napari-morphology.size_map
+    title: Size map
+    python_name: napari_morphology.plugin.widgets:size_map
+  - id: napari-morphology.object_spectra
+    title: Spectra of objects
+    python_name: napari_morphology.plugin.widgets:object_spectra
   - id: napari-morphology.pattern_spectrum
     title: Pattern spectrum
     python_name: napari_morphology.plugin.widgets:pattern_spectrum
+  - id: napari-morphology.reconstruction_spectrum
+    title: Spectrum by reconstruction
+    python_name: napari_morphology.plugin.widgets:reconstruction_spectrum
+  - id: napari-morphology.local_thickness
+    title: Local thickness
+    python_name: napari_morphology.plugin.widgets:local_thickness
   - id: napari-morphology.take_channel
     title: Take channel
     python_name: napari_morphology.plugin.widgets:take_channel
@@ -561,8 +600,34 @@ contributions:
     display_name: 'Labels: Distance within labels'
   - command: napari-morphology.label_skeletonize
     display_name: 'Labels: Skeletonize labels'
+  - command: napari-morphology.area_spectrum
+    display_name: 'Granulometry: Area spectrum'
+  - command: napari-morphology.granulometric_curve
+    display_name: 'Granulometry: Granulometric curve'
+  - command: napari-morphology.normalized_spectrum
+    display_name: 'Granulometry: Normalized spectrum'
+  - command: napari-morphology.erosion_spectrum
+    display_name: 'Granulometry: Erosion spectrum'
+  - command: napari-morphology.fourier_spectrum
+    display_name: 'Granulometry: Fourier spectrum'
+  - command: napari-morphology.line_spectrum
+    display_name: 'Granulometry: Line spectrum'
+  - command: napari-morphology.oriented_spectrum
+    display_name: 'Granulometry: Oriented spectrum'
+  - command: napari-morphology.path_spectrum
+    display_name: 'Granulometry: Path spectrum'
+  - command: napari-morphology.size_transform
+    display_name: 'Granulometry: Size transform'
+  - command: napari-morphology.size_map
+    display_name: 'Granulometry: Size map'
+  - command: napari-morphology.object_spectra
+    display_name: 'Granulometry: Spectra of objects'
   - command: napari-morphology.pattern_spectrum
     display_name: 'Granulometry: Pattern spectrum'
+  - command: napari-morphology.reconstruction_spectrum
+    display_name: 'Granulometry: Spectrum by reconstruction'
+  - command: napari-morphology.local_thickness
+    display_name: 'Granulometry: Local thickness'
   - command: napari-morphology.take_channel
     display_name: 'Color: Take channel'
   - command: napari-morphology.vector_median
@@ -812,7 +877,20 @@ contributions:
     napari/layers/measure:
     - submenu: morphology_granulometry
     morphology_granulometry:
+    - command: napari-morphology.area_spectrum
+    - command: napari-morphology.granulometric_curve
+    - command: napari-morphology.normalized_spectrum
+    - command: napari-morphology.erosion_spectrum
+    - command: napari-morphology.fourier_spectrum
+    - command: napari-morphology.line_spectrum
+    - command: napari-morphology.oriented_spectrum
+    - command: napari-morphology.path_spectrum
+    - command: napari-morphology.size_transform
+    - command: napari-morphology.size_map
+    - command: napari-morphology.object_spectra
     - command: napari-morphology.pattern_spectrum
+    - command: napari-morphology.reconstruction_spectrum
+    - command: napari-morphology.local_thickness
     morphology_color:
     - command: napari-morphology.take_channel
     - command: napari-morphology.vector_median

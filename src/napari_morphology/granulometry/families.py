@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from napari_morphology.core.checks import one_of
 from napari_morphology.core.element import Element, ElementLike, as_element
@@ -15,6 +16,7 @@ from napari_morphology.core.shapes import SHAPE_NDIM, named_element
 from napari_morphology.core.space import Space
 
 ElementFamily = Annotated[str | ElementLike, ElementSetting(family=True)]
+Description = str | list[list[int]]
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,8 @@ def resolve_family(
 ) -> tuple[Space, Meshes]:
     """The space that a spectrum's arguments describe, and its elements."""
     if not isinstance(element, str):
-        base = as_element(element)
-        space = space_of(image, options, base.ndim)
-        return space, _multiples(base, space.spacing)
+        space = space_of(image, options, as_element(element).ndim)
+        return space, meshes_of(described(element), space.spacing)
     one_of("element", element, SHAPE_NDIM)
     ndim = SHAPE_NDIM[element]
     if image.ndim == 1 and ndim == 2:
@@ -46,7 +47,23 @@ def resolve_family(
     elif ndim is None and options.get("axes") is None and np.size(options.get("spacing")) == 1:  # type: ignore[arg-type]
         ndim = min(2, image.ndim)
     space = space_of(image, options, ndim)
-    return space, _named(element, space.spacing)
+    return space, meshes_of(element, space.spacing)
+
+
+def described(element: str | ElementLike) -> Description:
+    """A family as plain values: its name, or the offsets of its element."""
+    if isinstance(element, str):
+        return element
+    base = as_element(element)
+    if base.heights is not None:
+        raise ValueError("element must be flat for a spectrum, but it has heights.")
+    return base.offsets.tolist()
+
+
+def meshes_of(family: Description, spacing: tuple[float, ...]) -> Meshes:
+    if isinstance(family, str):
+        return _named(family, spacing)
+    return _multiples(np.array(family), spacing)
 
 
 def _named(shape: str, spacing: tuple[float, ...]) -> Meshes:
@@ -59,10 +76,7 @@ def _named(shape: str, spacing: tuple[float, ...]) -> Meshes:
     )
 
 
-def _multiples(base: Element, spacing: tuple[float, ...]) -> Meshes:
-    if base.heights is not None:
-        raise ValueError("element must be flat for a spectrum, but it has heights.")
-    offsets = base.offsets
+def _multiples(offsets: NDArray, spacing: tuple[float, ...]) -> Meshes:
     if len(offsets) < 2:
         raise ValueError("element must have at least two pixels, or its multiples never grow.")
     if offsets.any(axis=1).all():
@@ -79,9 +93,9 @@ def _multiples(base: Element, spacing: tuple[float, ...]) -> Meshes:
     )
 
 
-def sieve_reach(arguments: Mapping[str, Any]) -> list[int] | None:
+def sieve_reach(arguments: Mapping[str, Any], passes: int = 2) -> list[int] | None:
     """How far a sieve looks: twice its largest element. Without `max_size` there is no bound."""
-    if arguments["max_size"] is None:
+    if arguments["max_size"] is None or arguments.get("cut_objects", "keep") != "keep":
         return None
     _, meshes = resolve_family(arguments["image"], arguments["element"], arguments)  # type: ignore[arg-type]
-    return [2 * far for far in meshes.element(arguments["max_size"] + 1).reach]
+    return [passes * far for far in meshes.element(arguments["max_size"] + 1).reach]

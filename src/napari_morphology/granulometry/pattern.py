@@ -1,22 +1,87 @@
 """The pattern spectrum."""
 
-from typing import Annotated, Literal, Unpack
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
 
 from napari_morphology.core.arrays import as_array
 from napari_morphology.core.catalog import Family, operation
-from napari_morphology.core.element import as_element
+from napari_morphology.core.element import ElementLike
 from napari_morphology.core.parameters import Image, Kind, Setting
-from napari_morphology.granulometry.families import ElementFamily, resolve_family, sieve_reach
+from napari_morphology.granulometry.families import (
+    Description,
+    ElementFamily,
+    Meshes,
+    described,
+    meshes_of,
+    resolve_family,
+    sieve_reach,
+)
+from napari_morphology.granulometry.heights import heights
 from napari_morphology.granulometry.measure import (
     MaxSize,
     Polarity,
     SpectrumOptions,
     measure_spectrum,
 )
-from napari_morphology.granulometry.sieve import sieve_curve
+from napari_morphology.granulometry.method import Curve, Method
+from napari_morphology.granulometry.sieve import Ground, sieve, sieve_curve
 from napari_morphology.granulometry.spectrum import Spectrum
 
 FrameBorder = Annotated[Literal["ignore", "floor"], Setting(advanced=True)]
+
+
+@dataclass(frozen=True)
+class ByOpenings(Method):
+    kind = "pattern"
+
+    element: Description
+    border: str
+
+    @classmethod
+    def of(
+        cls,
+        image: Any,
+        element: str | ElementLike,
+        max_size: int | None,
+        border: str,
+        options: Mapping[str, Any],
+    ) -> Self:
+        """The method that an operation's arguments describe."""
+        space, _ = resolve_family(image, element, options)  # type: ignore[arg-type]
+        return cls(space, max_size, described(element), border)
+
+    @cached_property
+    def meshes(self) -> Meshes:
+        return meshes_of(self.element, self.space.spacing)
+
+    @property
+    def framed(self) -> bool:
+        return self.border == "floor"
+
+    def sizes(self, indices: NDArray) -> NDArray:
+        return np.array([self.meshes.width(size) for size in indices.tolist()])
+
+    def curve(self, frame: NDArray, ground: Ground) -> Curve:
+        return sieve_curve(frame, self.meshes, ground, self.max_size)
+
+    def remains(self, frame: NDArray, ground: Ground, size: int) -> NDArray:
+        return heights(self.sieved(frame, ground, size), ground)
+
+    def sieved(self, frame: NDArray, ground: Ground, size: int) -> NDArray:
+        """The frame at one size, which may lie past the one at which it stops changing."""
+        reached, kept = 0, frame
+        if size:
+            for current, level in sieve(frame, self.meshes, ground, self.max_size):
+                if reached < current <= size:
+                    reached, kept = current, level.copy()
+                if reached == size:
+                    break
+        return kept
 
 
 @operation(
@@ -39,8 +104,8 @@ def pattern_spectrum(
 
     Bin n holds the gray value that survives the opening of size n and not that of size n + 1:
     `PS(n) = ♯[f ∘ nB − f ∘ (n + 1)B]` (Ledda §4.1). Closings fill the bins −1, −2, …. The frames
-    and channels of a stack are added up. With an ordering, its value map is measured instead, which
-    gives Ledda's color and majority spectra (§4.2.1).
+    and channels of a stack are added up, and kept apart in `.frames`. With an ordering, its value
+    map is measured instead, which gives Ledda's color and majority spectra (§4.2.1).
 
     Digital disks are not unions of smaller ones, so each size keeps whatever a larger one up to
     `max_size + 1` keeps. No bin is negative, and bins depend slightly on `max_size`.
@@ -68,18 +133,5 @@ def pattern_spectrum(
         Its sizes are the widths of the elements.
     """
     array = as_array(image)
-    space, meshes = resolve_family(array, element, options)
-
-    described = element if isinstance(element, str) else as_element(element).offsets.tolist()
-    return measure_spectrum(
-        array,
-        space,
-        lambda frame, ground: sieve_curve(frame, meshes, ground, max_size),
-        meshes.width,
-        polarity=polarity,
-        max_size=max_size,
-        framed=border == "floor",
-        options=options,
-        kind="pattern",
-        settings={"element": described, "border": border},
-    )
+    method = ByOpenings.of(array, element, max_size, border, options)
+    return measure_spectrum(array, method, polarity, options)

@@ -39,7 +39,7 @@ def _rounded(value: float, unit: str = "") -> str:
 
 def hint(spectrum: Spectrum) -> str:
     """A caution about reading this spectrum, or nothing."""
-    if spectrum.remainder_share > _LARGE_REMAINDER:
+    if spectrum.remainder_share > _LARGE_REMAINDER and spectrum.kind != "fourier":
         return (
             f"{spectrum.remainder_share:.0%} of the signal is background or larger than "
             f"{_rounded(spectrum.sizes.max(initial=0), spectrum.unit)}, and is not in the curve. "

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from napari_morphology.granulometry.plotting import draw_spectra
+from napari_morphology.granulometry.plotting import draw_heat_map, draw_spectra, new_axes
+from napari_morphology.granulometry.pooling import pool
 from napari_morphology.granulometry.statistics import SpectrumParameters, summarize
+from napari_morphology.granulometry.tables import spectra_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,9 +20,23 @@ if TYPE_CHECKING:
 __all__ = ["Spectrum"]
 
 
+@dataclass(frozen=True, eq=False)
+class Breakdown:
+    """A spectrum's values and remainders, with a row for each frame along some axes, in C order."""
+
+    axes: tuple[int, ...]
+    shape: tuple[int, ...]
+    values: NDArray
+    bright_remainders: NDArray
+    dark_remainders: NDArray
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Spectrum:
     """How much of an image belongs to structures of each size.
+
+    The spectra of images that were measured alike can be pooled, with `a + b` or `sum`. That of a
+    stack is the sum of its `frames`.
 
     Attributes
     ----------
@@ -55,6 +71,7 @@ class Spectrum:
     kind: str = "pattern"
     settings: Mapping[str, Any] = field(default_factory=dict)
     name: str = ""
+    _breakdown: Breakdown | None = None
 
     def __post_init__(self) -> None:
         for name in ("bins", "sizes", "values"):
@@ -87,23 +104,89 @@ class Spectrum:
         return np.concatenate([fractions[dark][::-1].cumsum()[::-1], fractions[~dark].cumsum()])
 
     @property
+    def curve(self) -> NDArray:
+        """The granulometric curve: each bin with the larger ones and the remainder, added up."""
+        values, dark = self.values, self.bins < 0
+        return np.concatenate(
+            [
+                values[dark].cumsum() + self.dark_remainder,
+                values[~dark][::-1].cumsum()[::-1] + self.bright_remainder,
+            ]
+        )
+
+    @property
+    def normalized_curve(self) -> NDArray:
+        """The curve as a share of everything beyond the floor, so that each half starts at 1."""
+        curve, dark = self.curve.astype(np.float64), self.bins < 0
+        for half in (dark, ~dark):
+            curve[half] /= curve[half].max(initial=0) or 1
+        return curve
+
+    @property
     def bright(self) -> "Spectrum":
         """The half that holds the bright structures."""
-        return replace(self._part(self.bins >= 0, "bright"), dark_remainder=0)
+        return self._half(dark=False)
 
     @property
     def dark(self) -> "Spectrum":
         """The half that holds the dark structures."""
-        return replace(self._part(self.bins < 0, "dark"), bright_remainder=0)
+        return self._half(dark=True)
 
-    def _part(self, chosen: NDArray, polarity: str) -> "Spectrum":
+    def _half(self, dark: bool) -> "Spectrum":
+        chosen, rows = (self.bins < 0) == dark, self._breakdown
+        if rows is not None:
+            rows = replace(
+                rows,
+                values=rows.values[:, chosen],
+                bright_remainders=rows.bright_remainders * (not dark),
+                dark_remainders=rows.dark_remainders * dark,
+            )
         return replace(
             self,
             bins=self.bins[chosen],
             sizes=self.sizes[chosen],
             values=self.values[chosen],
-            settings={**self.settings, "polarity": polarity},
+            bright_remainder=0 if dark else self.bright_remainder,
+            dark_remainder=self.dark_remainder if dark else 0,
+            settings={**self.settings, "polarity": "dark" if dark else "bright"},
+            _breakdown=rows,
         )
+
+    @property
+    def frame_shape(self) -> tuple[int, ...]:
+        """The number of frames along each time or channel axis that has several."""
+        return () if self._breakdown is None else self._breakdown.shape
+
+    @cached_property
+    def frames(self) -> tuple["Spectrum", ...]:
+        """The spectrum of each frame, in C order. They share their bins and their floor."""
+        if self._breakdown is None:
+            return (replace(self),)
+        return tuple(self._frame(row) for row in range(len(self._breakdown.values)))
+
+    def _frame(self, row: int) -> "Spectrum":
+        rows = self._breakdown
+        assert rows is not None
+        position = ", ".join(str(index) for index in np.unravel_index(row, rows.shape))
+        return replace(
+            self,
+            values=rows.values[row],
+            bright_remainder=rows.bright_remainders.item(row),
+            dark_remainder=rows.dark_remainders.item(row),
+            name=f"{self.name} [{position}]".strip(),
+            _breakdown=None,
+        )
+
+    def frame_table(self) -> "pd.DataFrame":
+        """A table with one row for each frame: its position, its parameters and its bins."""
+        return spectra_table(self)
+
+    def __add__(self, other: "Spectrum") -> "Spectrum":
+        return pool(self, other) if isinstance(other, Spectrum) else NotImplemented
+
+    def __radd__(self, other: int) -> "Spectrum":
+        # `sum` starts from 0.
+        return self if isinstance(other, int) and other == 0 else NotImplemented
 
     @cached_property
     def parameters(self) -> SpectrumParameters:
@@ -123,6 +206,7 @@ class Spectrum:
                 "value": self.values,
                 "fraction": self.fractions,
                 "cumulative": self.cumulative,
+                "curve": self.curve,
             }
         )
 
@@ -140,11 +224,22 @@ class Spectrum:
         log : bool
             Use a logarithmic vertical axis.
         """
-        if ax is None:
-            from matplotlib import pyplot
-
-            ax = pyplot.subplots(layout="constrained")[1]
+        ax = ax or new_axes()
         draw_spectra(ax, [self], cumulative=cumulative, log=log)
+        return ax
+
+    def plot_frames(self, ax: "Axes | None" = None, *, log: bool = False) -> "Axes":
+        """Draw a heat map of each frame's fractions, with size across and the frames down.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            By default those of a new pyplot figure.
+        log : bool
+            Use a logarithmic color scale.
+        """
+        ax = ax or new_axes()
+        draw_heat_map(ax, self, log=log)
         return ax
 
     def __repr__(self) -> str:

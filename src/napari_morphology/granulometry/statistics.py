@@ -1,7 +1,7 @@
 """The parameters that summarize a spectrum."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,29 +49,48 @@ class SpectrumParameters:
     physical_median: float = math.nan
 
 
+def mirrored(bins: NDArray) -> NDArray:
+    """The bright bins of the same sizes."""
+    return np.where(bins < 0, -bins - 1, bins)
+
+
 def summarize(bins: NDArray, sizes: NDArray, values: NDArray) -> SpectrumParameters:
     """The parameters of a spectrum, with bin −n pooled into bin n − 1."""
     held = values != 0
-    if not held.any():
-        return SpectrumParameters()
-    mirrored = np.where(bins < 0, -bins - 1, bins)[held]
-    indices, first, pooled = np.unique(mirrored, return_index=True, return_inverse=True)
-    amounts = np.bincount(pooled, values[held].astype(np.float64))
-    shares, widths = amounts / amounts.sum(), sizes[held][first]
-    mean = float(shares @ indices)
-    variance, third, fourth = (float(shares @ (indices - mean) ** power) for power in (2, 3, 4))
-    entropy = abs(float(shares @ np.log2(shares)))
-    largest = int(indices[-1])
-    return SpectrumParameters(
-        max_size=largest,
-        average_size=mean,
-        std=math.sqrt(variance),
-        roughness=entropy,
-        normalized_roughness=entropy / math.log2(largest + 1) if largest else 0.0,
-        shapiness=float(shares[-1]),
-        skewness=third / variance**1.5 if variance else math.nan,
-        kurtosis=fourth / variance**2 - 3 if variance else math.nan,
-        energy=float(shares @ shares),
-        physical_mean=float(shares @ widths),
-        physical_median=float(widths[np.searchsorted(amounts.cumsum(), amounts.sum() / 2)]),
-    )
+    columns = summarize_rows(bins[held], sizes[held], values[np.newaxis, held])
+    return SpectrumParameters(**{name: column.item() for name, column in columns.items()})
+
+
+def summarize_rows(bins: NDArray, sizes: NDArray, values: NDArray) -> dict[str, NDArray]:
+    """Each parameter by its name, for spectra that are the rows of `values`."""
+    if not len(bins):
+        return {name: np.full(len(values), v) for name, v in asdict(SpectrumParameters()).items()}
+    indices, first, pooled = np.unique(mirrored(bins), return_index=True, return_inverse=True)
+    amounts, widths = np.zeros((len(values), len(indices))), sizes[first].astype(np.float64)
+    for half in (bins < 0, bins >= 0):
+        amounts[:, pooled[half]] += values[:, half].astype(np.float64)
+    running = amounts.cumsum(axis=1)
+    empty = running[:, -1] == 0
+    last = len(indices) - 1 - (amounts[:, ::-1] != 0).argmax(axis=1)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        shares = amounts / running[:, -1:]
+        mean = shares @ indices.astype(np.float64)
+        deviation = indices - mean[:, np.newaxis]
+        spread = shares * deviation**2
+        variance = spread.sum(axis=1)
+        entropy = np.abs(np.vecdot(shares, np.log2(np.where(shares > 0, shares, 1))))
+        return {
+            "max_size": np.where(empty, 0, indices[last]),
+            "average_size": mean,
+            "std": np.sqrt(variance),
+            "roughness": entropy,
+            "normalized_roughness": entropy / np.log2(np.maximum(indices[last], 1) + 1),
+            "shapiness": shares[np.arange(len(shares)), last],
+            "skewness": np.vecdot(spread, deviation) / variance**1.5,
+            "kurtosis": np.vecdot(spread, deviation**2) / variance**2 - 3,
+            "energy": np.vecdot(shares, shares),
+            "physical_mean": shares @ widths,
+            "physical_median": np.where(
+                empty, np.nan, widths[(running >= running[:, -1:] / 2).argmax(axis=1)]
+            ),
+        }

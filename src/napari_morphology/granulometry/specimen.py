@@ -1,0 +1,180 @@
+"""An image made ready for sieving: its ordering, mask, floor and frames."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Literal, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from napari_morphology.color.driver import is_ordered, value_map
+from napari_morphology.color.options import OrderingOptions
+from napari_morphology.core.arrays import (
+    as_array,
+    as_pixel_value,
+    for_kernel,
+    is_mask,
+    read_only,
+    require_same_shape,
+    value_range,
+    working_dtype,
+)
+from napari_morphology.core.checks import require_memory
+from napari_morphology.core.options import Option, SpacingOptions
+from napari_morphology.core.parameters import Kind, Setting
+from napari_morphology.core.progress import portion, steps
+from napari_morphology.core.propagation import grow_within
+from napari_morphology.core.space import Space, as_connectivity
+from napari_morphology.core.threads import get_threads, parallel_map
+from napari_morphology.granulometry.sieve import Ground
+from napari_morphology.operators.holes import border_pixels
+
+Result = TypeVar("Result")
+Index = tuple[int, ...]
+
+# With fewer frames than this for each thread, bands within a frame share the work better.
+_FRAMES_PER_THREAD = 4
+
+
+class CutOptions(SpacingOptions, total=False):
+    cut_objects: Annotated[
+        Literal["keep", "exclude", "exclude-sides"],
+        Setting(label="Objects cut by the frame", advanced=True),
+        Option(
+            "keep",
+            "str",
+            'For a mask or labels, "exclude" leaves out the objects that touch the frame. In 3D, '
+            '"exclude-sides" keeps those that touch only the first or the last plane.',
+        ),
+    ]
+
+
+class SieveOptions(CutOptions, OrderingOptions, total=False):
+    mask: Annotated[
+        ArrayLike | None,
+        Kind.MASK,
+        Setting(label="Only inside", advanced=True),
+        Option(None, "array, optional", "Where to measure. Pixels outside it count as missing."),
+    ]
+    floor: Annotated[
+        float | None,
+        Setting(advanced=True),
+        Option(
+            None,
+            "float, optional",
+            "The gray value at which sieving ends: by default the image's minimum, or its maximum "
+            "for dark structures.",
+        ),
+    ]
+
+
+class Specimen:
+    """The frames of an image, each with its ground. With an ordering, those of its value map.
+
+    Attributes
+    ----------
+    frame_axes, counts : tuple of int
+        The axes that are not space, and their lengths.
+    """
+
+    def __init__(
+        self, image: NDArray, space: Space, options: Mapping[str, Any], framed: bool = False
+    ) -> None:
+        self.space, self._options, self._framed = space, options, framed
+        self.ordered = is_ordered(options)
+        self.image = value_map(image, space, options, "a spectrum") if self.ordered else image
+        self.frame_axes = tuple(axis for axis in range(image.ndim) if axis not in space.axes)
+        self.counts = tuple(self.image.shape[axis] for axis in self.frame_axes)
+        self._valid = self._mask(options.get("mask"))
+        self._cut = options.get("cut_objects", "keep")
+        if self._cut != "keep" and not is_mask(self.image):
+            raise ValueError(
+                "cut_objects needs a mask, but image is a gray image, which has no objects. "
+                "Threshold it first, or give its labels to object_spectra."
+            )
+        self._extremes = self._find_extremes()
+
+    def ground(self, dark: bool) -> Ground:
+        """What all frames are measured against, apart from their missing pixels."""
+        floor = self._extremes[dark]
+        if self._options.get("floor") is not None:
+            floor = as_pixel_value("floor", self._options["floor"], self.image.dtype)
+        return Ground(working_dtype(self.image.dtype).type(floor), dark, self._framed)
+
+    def each(
+        self, function: Callable[[Index, NDArray, Ground], Result], dark: bool, extra_bytes: int = 0
+    ) -> list[Result]:
+        """Call `function(index, frame, ground)` on every frame, perhaps on several threads.
+
+        Missing pixels are hidden. The function needs so many more bytes per pixel than a sieve.
+        """
+        indices = list(np.ndindex(self.counts)) if self.image.size else []
+        together = len(indices) >= _FRAMES_PER_THREAD * get_threads()
+        pixels = math.prod(self.space.frame_shape(self.image.shape))
+        each = pixels * (4 * working_dtype(self.image.dtype).itemsize + extra_bytes)
+        require_memory(each * (get_threads() if together else 1), "This spectrum")
+        shared = self.ground(dark)
+
+        def run(index: Index) -> Result:
+            frame, ground = for_kernel(self.frames_of(self.image)[index]), shared
+            if self._valid is not None:
+                valid = for_kernel(self.frames_of(self._valid)[index])
+                ground = Ground(shared.floor, dark, self._framed, valid)
+            if self._cut != "keep":
+                with portion(0, 0):
+                    frame = self._without_cut_objects(frame, ground)
+            return function(index, *ground.hide_missing(frame))
+
+        return parallel_map(run, indices) if together else [run(i) for i in steps(indices)]
+
+    def frames_of(self, array: NDArray) -> NDArray:
+        """A view of an array of the image's shape, which gives a frame for its index."""
+        return array.transpose(*self.frame_axes, *self.space.axes)
+
+    def spread(self, array: NDArray, name: str) -> NDArray:
+        """A view in the image's shape of an array that may serve all channels, or all frames."""
+        shape, channels = self.image.shape, self.space.channel_axis
+        for lacking in ([] if channels is None else [channels], self.frame_axes):
+            if array.shape == tuple(n for axis, n in enumerate(shape) if axis not in lacking):
+                return np.broadcast_to(np.expand_dims(array, tuple(lacking)), shape)
+        require_same_shape(image=self.image, **{name: array})
+        return array
+
+    def like_input(self, result: NDArray) -> NDArray:
+        """A result without the one channel that a value map has."""
+        axis = self.space.channel_axis
+        if not self.ordered or axis is None:
+            return result
+        return result.squeeze(axis - self.image.ndim)
+
+    def _mask(self, mask: ArrayLike | None) -> NDArray | None:
+        if mask is None:
+            return None
+        array = as_array(mask, "mask")
+        valid = (array != 0) & (array == array)
+        if not valid.any():
+            raise ValueError("mask is empty, so there is nothing to measure.")
+        return self.spread(valid, "mask")
+
+    def _find_extremes(self) -> tuple[Any, Any]:
+        """The lowest and highest value that counts."""
+        where = True if self._valid is None else self._valid
+        bottom, top = value_range(self.image.dtype)
+        lowest = np.fmin.reduce(self.image, axis=None, where=where, initial=top)
+        highest = np.fmax.reduce(self.image, axis=None, where=where, initial=bottom)
+        if not lowest <= highest:
+            return 0, 0
+        if not np.isfinite([lowest, highest]).all():
+            raise ValueError("image has infinite values, which cannot be summed; set them to NaN.")
+        return lowest, highest
+
+    def _without_cut_objects(self, frame: NDArray, ground: Ground) -> NDArray:
+        objects = frame < ground.floor if ground.dark else frame > ground.floor
+        connectivity = as_connectivity(self._options.get("connectivity"), frame.ndim)
+        cut = grow_within(frame_edge(frame, self._cut), objects, connectivity)
+        return read_only(np.where(cut, ground.floor, frame))
+
+
+def frame_edge(frame: NDArray, cut_objects: str) -> NDArray:
+    """The pixels at which an object counts as cut."""
+    return border_pixels(frame, frame.ndim, end_planes=cut_objects == "exclude")
