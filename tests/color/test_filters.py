@@ -217,3 +217,14 @@ def test_one_thread_equals_many(photograph):
         ]
 
     assert np.array_equal(results(1), results(3))
+
+
+def test_ordering_map_and_take_channel(image):
+    planes = np.moveaxis(image, -1, 0)
+    assert np.array_equal(
+        mm.ordering_map(planes, "difference-hsv", channel_axis=0) < 1, planes.max(0) < 255
+    )
+    assert np.array_equal(mm.ordering_map(image, "lexicographic", **COLOR), image[..., 1])
+    assert np.array_equal(mm.take_channel(planes, 2, channel_axis=0), image[..., 2])
+    with pytest.raises(ValueError, match="channel must be at most 2"):
+        mm.take_channel(image, 3, **COLOR)

@@ -114,6 +114,8 @@ def test_several_layers_as_channels(viewer, open_widget, click_run, rng):
     assert results[2].scale.tolist() == [2, 2]
     step = results[2].metadata[HISTORY_KEY]
     assert (step.operation, step.arguments["channel"]) == ("take_channel", 2)
+    widget.form.source.select(results[0])
+    assert widget.form.target.channels.layers == tuple(results)
     residue = mm.apply(mm.white_tophat, sources, element=DISK, ordering="reference")
     assert_array_equal(
         residue.data, mm.white_tophat(data, DISK, channel_axis=0, ordering="reference")
@@ -137,7 +139,17 @@ def test_channels_along_an_axis_and_alpha(viewer, open_widget, click_run, rng):
     assert (mm.apply(mm.impulse_noise, rgba, probability=1).data[..., 3] == 255).all()
 
 
-def test_a_template_from_a_rectangle(viewer, open_widget, click_run, image):
+def test_labels_mark_objects_of_a_color_image(viewer, image):
+    seeds = np.pad([[5]], [(9, 10), (9, 14)])
+    marker, mask = viewer.add_labels(seeds), viewer.add_image(image, rgb=True)
+    result = mm.apply(mm.reconstruction, marker, mask=mask, ordering="hue")
+    assert result.rgb
+    assert_array_equal(result.data, mm.reconstruction(seeds > 0, image, ordering="hue", **COLOR))
+
+
+def test_a_template_from_a_rectangle(viewer, open_widget, click_run, image, monkeypatch):
+    # napari would first compile every triangulation that it has, which takes half a minute.
+    monkeypatch.setattr("napari.layers.shapes._accelerated_triangulate_dispatch.RUN_WARMUP", False)
     image[12:17, 15:20] = image[2:7, 3:8]
     image[14, 17] = 255 - image[14, 17]
     viewer.add_image(image, rgb=True, scale=(0.5, 0.5), translate=(7, 7))

@@ -49,9 +49,7 @@ class CheckList(Container):
             if not ticked_only or item.checkState() == Qt.CheckState.Checked
         ]
 
-    def fill(
-        self, named: Sequence[tuple[str, Any]], ticked: Sequence[Any], rows: int = _VISIBLE_ROWS
-    ) -> None:
+    def fill(self, named: Sequence[tuple[str, Any]], ticked: Sequence[Any]) -> None:
         """Replace the items, without a signal."""
         self._view.clear()
         self._entries = [entry for _, entry in named]
@@ -62,8 +60,8 @@ class CheckList(Container):
                 Qt.CheckState.Checked if entry in ticked else Qt.CheckState.Unchecked
             )
             self._view.addItem(item)
-        height = max(self._view.sizeHintForRow(0), self._view.fontMetrics().height() + 6)
-        self._view.setFixedHeight(min(max(len(named), 2), rows) * height + 8)
+        height = self._view.fontMetrics().height() + 6
+        self._view.setFixedHeight(min(max(len(named), 2), _VISIBLE_ROWS) * height + 8)
 
 
 class ChannelPicker:
@@ -112,6 +110,7 @@ class ChannelPicker:
 
     def set_layer(self, layer: Layer | None, axes: tuple[int, ...]) -> None:
         """Keep what the user chose as far as it suits the layer."""
+        moved_on = layer is not self._layer and layer not in self.layers.entries(ticked_only=True)
         self._layer, self._axes = layer, axes
         seen = None if layer is None else (layer_data(layer).shape, layer.axis_labels, axes)
         with self.mode.changed.blocked():
@@ -121,7 +120,7 @@ class ChannelPicker:
         siblings = self._siblings()
         ticked = [other for other in self.layers.entries(ticked_only=True) if other in siblings]
         order = [other for other in self.layers.entries() if other in siblings]
-        if self.mode.value != SEVERAL or len(order) < 2 or not self._listed:
+        if self.mode.value != SEVERAL or len(order) < 2 or not self._listed or moved_on:
             order = ticked = self._likely_channels()
         order = order + [other for other in siblings if other not in order]
         self.layers.fill([(other.name, other) for other in order], ticked)

@@ -5,16 +5,16 @@ from typing import Any
 
 from napari.layers import Layer
 from numpy.typing import NDArray
-from qtpy.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
+from qtpy.QtWidgets import QHeaderView, QScrollArea, QTableWidget, QTableWidgetItem
 
 from napari_morphology.color.measures import count_false_colors, nmse, psnr
 from napari_morphology.color.names import NAMES, as_ordering
+from napari_morphology.color.pixels import without_alpha
 from napari_morphology.core.arrays import as_array
 from napari_morphology.core.catalog import Family
 from napari_morphology.core.progress import Progress, steps, tracking
 from napari_morphology.plugin.call import Call
 from napari_morphology.plugin.channel_picker import CheckList
-from napari_morphology.plugin.controls import labeled_column
 from napari_morphology.plugin.controls.numbers import float_box
 from napari_morphology.plugin.controls.ordering import TITLES
 from napari_morphology.plugin.presenters import finish
@@ -44,22 +44,23 @@ class CompareOrderingsWidget(OperatorChoiceWidget):
     """Run one filter with each color ordering, and see which suits the image."""
 
     def __init__(self, napari_viewer: Any) -> None:
-        super().__init__(napari_viewer, _SUMMARY, FILTERS)
+        orderings = CheckList("Orderings")
+        orderings.fill([(name, name) for name in NAMES], _TICKED_AT_FIRST)
+        noise = float_box(0, 0, 100)
+        noise.label = "Add noise to"
+        noise.tooltip = "First add salt and pepper, to see which ordering removes it best."
+        noise.native.setSuffix(" % of pixels")
+        super().__init__(napari_viewer, _SUMMARY, FILTERS, [orderings, noise])
+        self.orderings, self.noise = orderings, noise
         self.operator.value = "alternating_filter"
         self.form.controls["element"].radius.value = 1  # type: ignore[attr-defined]
         self.ordering.combo.label = "Also compare"
-        self.orderings = CheckList("Orderings")
-        self.orderings.fill([(name, name) for name in NAMES], _TICKED_AT_FIRST, rows=7)
-        self.noise = float_box(0, 0, 100)
-        self.noise.label = "Add noise to"
-        self.noise.tooltip = "First add salt and pepper, to see which ordering removes it best."
-        self.noise.native.setSuffix(" % of pixels")
-        self.add_part(labeled_column([self.orderings, self.noise]))
+        self.ordering.combo.native.setItemText(0, "no other")
         self.table = QTableWidget(0, len(_COLUMNS), visible=False)
         self.table.setHorizontalHeaderLabels(_COLUMNS)
         self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.native.layout().insertWidget(1, self.table)
+        self.summary.native.parentWidget().layout().insertWidget(1, self.table)
         self._shown: list[Layer] = []
 
     def task(self) -> Task:
@@ -102,8 +103,9 @@ class CompareOrderingsWidget(OperatorChoiceWidget):
             self.viewer.layers.insert(index, layer)
         self.table.resizeRowsToContents()
         header = self.table.horizontalHeader().sizeHint().height()
-        self.table.setFixedHeight(header + min(self.table.verticalHeader().length(), 200) + 6)
+        self.table.setFixedHeight(header + self.table.verticalHeader().length() + 6)
         self.table.show()
+        self.native.findChild(QScrollArea).verticalScrollBar().setValue(0)
         self.viewer.canvas.grid.stride = len(self._shown) // len(outcomes)
         self.viewer.canvas.grid.enabled = True
         self.viewer.reset_view()
@@ -117,7 +119,8 @@ def _compare(calls: dict[str, Call], noise: Call) -> tuple[list[_Outcome], list[
 
     def outcome(name: str, call: Call, result: NDArray) -> _Outcome:
         false = count_false_colors(given, result, channel_axis=axis)
-        errors = f"{nmse(clean, result):.3g}", f"{psnr(clean, result, max_value=white):.1f}"
+        pair = [without_alpha(image, noise.arguments.get("alpha")) for image in (clean, result)]
+        errors = f"{nmse(*pair):.3g}", f"{psnr(*pair, max_value=white):.1f}"
         return _Outcome(name, call, result, (*errors, str(false)))
 
     outcomes, refusals = [], {}

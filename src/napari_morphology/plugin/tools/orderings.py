@@ -1,8 +1,9 @@
 """A widget for each color ordering: its settings, an operator, and its map."""
 
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
-from magicgui.widgets import CheckBox, ComboBox
+from magicgui.widgets import CheckBox, ComboBox, Widget
 
 from napari_morphology.color import orderings
 from napari_morphology.color.ordering import Ordering
@@ -27,14 +28,22 @@ _RESIDUES = ("morphological_gradient", "white_tophat", "black_tophat")
 class OperatorChoiceWidget(DockWidget):
     """The controls that flat operators share, and a choice of one of them."""
 
-    def __init__(self, napari_viewer: Any, summary: str, operators: tuple[str, ...]) -> None:
+    def __init__(
+        self,
+        napari_viewer: Any,
+        summary: str,
+        operators: tuple[str, ...],
+        own_rows: Sequence[Widget] = (),
+    ) -> None:
         super().__init__(napari_viewer, summary)
         self.operator = ComboBox(
             choices=[(find_operation(name).title, name) for name in operators],
             value="opening",
             label="Operator",
         )
-        self.form = Form(find_operation("white_tophat"), self.viewer, [narrow(self.operator)])
+        self.form = Form(
+            find_operation("white_tophat"), self.viewer, [narrow(self.operator), *own_rows]
+        )
         ordering = self.form.controls["ordering"]
         assert isinstance(ordering, OrderingControl)
         self.ordering = ordering
