@@ -33,7 +33,7 @@ def cases():
         # The peer's answer has false colors, so ours is checked against its opening of the ranks.
         def agree(ours, _theirs, ordering=mm.orderings.NAMES[name]):
             fitted = ordering.fit(image)
-            ranks = fitted.rank(np.stack([image[:266], ours[:266]]))
+            ranks = fitted.rank(np.stack([image[:266], ours[:266]])).astype(np.int32)
             expected = morphology.opening(ranks[0], footprint, mode="ignore")
             return np.array_equal(ranks[1, :256], expected[:256])
 

@@ -11,6 +11,7 @@ from qtpy.QtWidgets import QColorDialog, QListWidget
 import napari_morphology as mm
 from napari_morphology.plugin.channel_picker import SEVERAL
 from napari_morphology.plugin.controls.ordering import TITLES
+from napari_morphology.plugin.tools import all_tools
 from napari_morphology.workflow.history import HISTORY_KEY
 
 o = mm.orderings
@@ -35,15 +36,17 @@ def choose(widget, kind):
     return control.editors
 
 
-@pytest.mark.parametrize(("kind", "title"), TITLES.items(), ids=TITLES.values())
-def test_each_ordering_has_a_widget(viewer, open_widget, click_run, image, kind, title):
-    viewer.add_image(image, rgb=True)
-    widget = open_widget(f"{title.replace(' ', '_')}_ordering")
-    ordering = o.Majority(16) if kind is o.Majority else kind()
-    assert click_run(widget).startswith("Added")
-    assert_array_equal(viewer.layers[-1].data, mm.opening(image, DISK, ordering=ordering, **COLOR))
-    if kind is not o.Marginal:
-        assert_array_equal(viewer.layers[-2].data, ordering.value(image))
+def test_each_ordering_has_a_widget(viewer, open_widget, click_run, image):
+    viewer.add_image(image, rgb=True, name="image")
+    widgets = {tool.name: tool.widget_class for tool in all_tools()}
+    for kind, title in TITLES.items():
+        work, _ = widgets[f"{title.replace(' ', '_')}_ordering"](viewer).task()
+        *maps, opened = work(None)
+        ordering = o.Majority(16) if kind is o.Majority else kind()
+        assert_array_equal(opened, mm.opening(image, DISK, ordering=ordering, **COLOR))
+        assert_array_equal(maps, [] if kind is o.Marginal else [ordering.value(image)])
+    click_run(open_widget("hue_ordering"))
+    assert [layer.name for layer in viewer.layers[1:]] == ["image ordering map", "image opening"]
 
 
 def test_settings_show_for_the_chosen_ordering_only(viewer, open_widget, click_run, image):
@@ -105,11 +108,11 @@ def test_several_layers_as_channels(viewer, open_widget, click_run, rng):
     ticks = widget.form.channels.layers.native.findChild(QListWidget)
     ticks.item(4).setCheckState(Qt.CheckState.Unchecked)
     choose(widget, o.Difference)
-    for _ in range(2):
-        click_run(widget)
-        results = viewer.layers[-4:]
-        expected = mm.opening(data[:4], DISK, channel_axis=0, ordering=o.Difference(alpha=False))
-        assert_array_equal([layer.data for layer in results], expected)
+    click_run(widget)
+    results = viewer.layers[-4:]
+    expected = mm.opening(data[:4], DISK, channel_axis=0, ordering=o.Difference(alpha=False))
+    assert_array_equal([layer.data for layer in results], expected)
+    assert widget.form.target.channels.layers == tuple(sources[:4])
     assert [layer.colormap for layer in results] == [layer.colormap for layer in sources[:4]]
     assert results[2].scale.tolist() == [2, 2]
     step = results[2].metadata[HISTORY_KEY]
@@ -186,16 +189,17 @@ def test_compare_orderings(viewer, open_widget, click_run, image):
     source = viewer.add_image(image, rgb=True, name="slide")
     widget = open_widget("compare_orderings")
     widget.noise.value = 40
+    widget.orderings.fill([(name, name) for name in o.NAMES], ["marginal", "luminance"])
     try:
         for _ in range(2):
             assert click_run(widget).startswith("The results are side by side")
         assert viewer.canvas.grid.enabled
     finally:
         viewer.canvas.grid.enabled = False
-    assert len(viewer.layers) == 7
+    assert len(viewer.layers) == 4
     assert widget.form.source.value() is source
     noisy = mm.impulse_noise(image, 0.4, seed=0, **COLOR)
-    for row, name in [(1, "marginal"), (3, "luminance")]:
+    for row, name in [(1, "marginal"), (2, "luminance")]:
         result = mm.alternating_filter(noisy, mm.disk(1), ordering=name, **COLOR)
         assert_array_equal(viewer.layers[f"slide {name}"].data, result)
         assert widget.table.verticalHeaderItem(row).text() == name

@@ -29,7 +29,7 @@ def fill_in(
     takes, layout = operation.parameters, layouts[operation.source.name]
     given = dict(arguments)
     rgb_channels = [other.shape[-1] for other in layouts.values() if other.rgb]
-    if rgb_channels and "channel_axis" in takes and (layout.rgb or "ordering" in takes):
+    if layout.rgb and "channel_axis" in takes:
         given.setdefault("channel_axis", -1)
     _settle_alpha(operation, given, rgb_channels)
     spacing: tuple[float, ...] = ()
@@ -43,6 +43,9 @@ def fill_in(
                 given["spacing"] = spacing
                 if "unit" in takes:
                     given.setdefault("unit", calibration.unit)
+    if rgb_channels and "ordering" in takes:
+        # A mask may mark the objects of a color image.
+        given.setdefault("channel_axis", -1)
     return {
         name: value.build(spacing) if isinstance(value, Choice) else value
         for name, value in given.items()
