@@ -41,9 +41,9 @@ class ElementLayerPicker:
         self.rows: list[Widget] = [narrow(self.layer), position, self.heights]
         # napari announces a brush stroke before it has changed the pixels.
         self._soon = QTimer(self.layer.native, singleShot=True)
-        self._soon.timeout.connect(lambda: self.layer.changed.emit(self.layer.value))
+        self._soon.timeout.connect(self._announce)
         self.layer.changed.connect(self._follow_layer)
-        self.layer.native.destroyed.connect(lambda: self._watch(None))
+        self.layer.native.destroyed.connect(self._disconnect)
 
     def _choices(self, _combo: Any = None) -> list[tuple[str, Layer]]:
         return [
@@ -82,6 +82,12 @@ class ElementLayerPicker:
 
     def _pixels_changed(self) -> None:
         self._soon.start()
+
+    def _announce(self) -> None:
+        self.layer.changed.emit(self.layer.value)
+
+    def _disconnect(self) -> None:
+        self._watch(None)
 
     def show(self, shown: bool) -> None:
         layer, position, heights = self.rows
