@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_morphology as mm
 from napari_morphology.plugin.presenters.multiresolution import PART_KEY
+from napari_morphology.workflow.history import HISTORY_KEY
 
 
 @pytest.fixture
@@ -49,8 +50,24 @@ def test_a_composite_takes_the_colors_of_its_layers(viewer, open_widget, click_r
     widget.form.source.select(layers[0])
     widget.form.controls["third"].select(layers[1])
     click_run(widget)
-    expected = mm.composite(*(layer.data for layer in layers), colors="cyan, blue", high=99.9)
+    expected = mm.composite(*(layer.data for layer in layers), colors="cyan, green", high=99.9)
     assert_array_equal(viewer.layers[-1].data, expected)
+
+
+@pytest.mark.parametrize("split", [False, True])
+def test_a_composite_of_channels(viewer, open_widget, click_run, rng, split):
+    data = rng.random((3, 9, 11))
+    viewer.add_image(data, **({"channel_axis": 0, "colormap": "gray"} if split else {}))
+    viewer.layers.select_all()
+    click_run(open_widget("composite"))
+    layer = viewer.layers[-1]
+    assert layer.rgb and layer.contrast_limits == [0, 255]
+    assert_array_equal(layer.data.squeeze(), mm.composite(*data, high=99.9))
+
+
+def test_an_inverted_image_gets_contrast_limits_of_its_own():
+    source = Image(np.uint16([[200, 210, 220, 54000]]))
+    assert mm.apply("invert", source).contrast_limits == [11535, 65335]
 
 
 def test_a_pyramid_is_one_multiscale_layer(viewer, stack, open_widget, click_run):
@@ -98,3 +115,10 @@ def test_decompose_change_and_reconstruct(viewer, stack, open_widget, click_run,
 
     viewer.layers.clear()
     assert not widget.gains
+
+
+def test_the_white_level_is_shown_and_remembered(viewer, stack, open_widget, click_run):
+    click_run(open_widget("stretch_contrast"))
+    layer = viewer.layers[-1]
+    assert layer.metadata[HISTORY_KEY].arguments["max_value"] == 4095
+    assert layer.contrast_limits == [0, 4095]

@@ -236,7 +236,7 @@ def math_function(
 @operation(
     "Invert",
     Family.PREPROCESSING,
-    reach=pointwise,
+    reach=lambda arguments: None if arguments["max_value"] is None else 0,
     keywords=["negative", "complement", "swap black and white"],
 )
 def invert(

@@ -25,6 +25,7 @@ __all__ = ["otsu_threshold"]
     "Stretch contrast",
     Family.PREPROCESSING,
     reach=whole_frame,
+    gives=Kind.GRAY,
     keywords=["normalize", "enhance contrast", "rescale intensity", "auto levels", "histogram"],
 )
 def stretch_contrast(
@@ -91,6 +92,7 @@ def _equalization_reach(arguments: Mapping[str, Any]) -> list[int] | int | None:
     "Equalize histogram",
     Family.PREPROCESSING,
     reach=_equalization_reach,
+    gives=Kind.GRAY,
     keywords=["local contrast", "adaptive", "regional", "CLAHE", "enhance contrast"],
 )
 def equalize_histogram(

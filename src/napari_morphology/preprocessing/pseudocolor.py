@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from napari_morphology.color.options import AlphaOptions
 from napari_morphology.core.arrays import as_array, working_dtype
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.checks import describe, real_number
@@ -118,16 +119,16 @@ def pseudocolor(
 )
 def composite(
     image: Image,
-    second: _Layer = None,
-    third: _Layer = None,
-    fourth: _Layer = None,
-    fifth: Annotated[_Layer, Setting(advanced=True)] = None,
-    sixth: Annotated[_Layer, Setting(advanced=True)] = None,
+    second: Annotated[_Layer, Setting("Second image")] = None,
+    third: Annotated[_Layer, Setting("Third image")] = None,
+    fourth: Annotated[_Layer, Setting("Fourth image")] = None,
+    fifth: Annotated[_Layer, Setting("Fifth image", advanced=True)] = None,
+    sixth: Annotated[_Layer, Setting("Sixth image", advanced=True)] = None,
     *,
     colors: Annotated[Colors, TintSetting()] = "red, green, blue, gray, cyan, magenta",
     low: Annotated[float, Setting("Low percentile", 0, 100)] = 0,
     high: Annotated[float, Setting("High percentile", 0, 100, initial=99.9)] = 100,
-    **options: Unpack[FrameOptions],
+    **options: Unpack[AlphaOptions],
 ) -> NDArray:
     """Merge several gray images into one color picture, each in a color of its own.
 
@@ -167,7 +168,7 @@ def composite(
     if space.channel_axis is None:
         grays = [first]
     else:
-        grays = list(np.moveaxis(first, space.channel_axis, 0))
+        grays = list(np.moveaxis(first, space.channel_axis, 0))[: -1 if options["alpha"] else None]
         axes = tuple(axis - (axis > space.channel_axis) for axis in space.axes)
         space = replace(space, axes=axes)
     if not grays:

@@ -6,9 +6,14 @@ from numpy.typing import NDArray
 
 from napari_morphology.color.pixels import white_level
 from napari_morphology.core.arrays import as_pixel_value
+from napari_morphology.core.options import Option
 from napari_morphology.core.parameters import Setting
 
-WhiteLevel = Annotated[float | None, Setting("White level", minimum=0, advanced=True)]
+WhiteLevel = Annotated[
+    float | None,
+    Setting("White level", minimum=0, advanced=True),
+    Option(None, "float, optional", "The gray value of white."),
+]
 
 
 def white_level_of(array: NDArray, max_value: float | None) -> float:

@@ -5,6 +5,7 @@ from typing import Any
 import pywt
 from magicgui.widgets import ComboBox, LineEdit, TextEdit
 from qtpy.QtGui import QFontDatabase
+from qtpy.QtWidgets import QSizePolicy
 
 from napari_morphology.core.catalog import Operation
 from napari_morphology.core.signature import Parameter
@@ -34,6 +35,7 @@ class KernelControl(Control):
         box.setPlainText(self.initial("1"))
         box.setLineWrapMode(box.LineWrapMode.NoWrap)
         box.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        box.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         box.setFixedHeight((_KERNEL_LINES + 1) * box.fontMetrics().lineSpacing())
         # magicgui drops this signal, because it carries no value.
         box.textChanged.connect(lambda: self.edit.changed.emit(self.edit.value))
@@ -86,7 +88,7 @@ class ListControl(Control):
 
 
 class TintControl(Control):
-    """A color for each chosen layer. A layer that is shown in a color starts with that one."""
+    """A color for each channel and further layer. A layer starts with the color that it has."""
 
     @classmethod
     def accepts(cls, parameter: Parameter, operation: Operation) -> bool:
@@ -95,26 +97,26 @@ class TintControl(Control):
     def __init__(self, parameter: Parameter, viewer: Any) -> None:
         super().__init__(parameter, viewer)
         self.combos = [
-            ComboBox(choices=_TINTS, value=tint, label=f"{place.capitalize()} color")
-            for place, tint in zip(("first", *_FURTHER_IMAGES), _TINTS, strict=False)
+            ComboBox(choices=_TINTS, value=tint, label=f"Color {number}")
+            for number, tint in enumerate(_TINTS, 1)
         ]
         self.rows = [narrow(combo) for combo in self.combos]
-        self._source: Any = None
-        self._layers: list[Any] = [None] * len(self.combos)
+        self._channels: list[Any] = []
+        self._images: list[Any] = []
 
     def follow(self, target: Target) -> None:
-        self._source = target.layer
+        channels = target.channels
+        self._channels = list(channels.layers) if channels.axis is None else [None] * channels.count
 
     def adapt(self, arguments: dict[str, Any]) -> None:
-        before = self._layers
-        self._layers = [self._source, *(arguments.get(name) for name in _FURTHER_IMAGES)]
-        for combo, layer, previous in zip(self.combos, self._layers, before, strict=True):
-            combo.visible = layer is not None
-            if layer is not None and layer is not previous:
+        further = [arguments[name] for name in _FURTHER_IMAGES if arguments.get(name) is not None]
+        before, self._images = dict(enumerate(self._images)), self._channels + further
+        for index, combo in enumerate(self.combos):
+            combo.visible = index < len(self._images)
+        for index, (combo, layer) in enumerate(zip(self.combos, self._images, strict=False)):
+            if layer is not None and layer is not before.get(index):
                 shown = layer.colormap.name
-                if shown in _TINTS and shown != "gray":
-                    combo.value = shown
+                combo.value = shown if shown in _TINTS and shown != "gray" else _TINTS[index]
 
     def value(self) -> str:
-        pairs = zip(self.combos, self._layers, strict=True)
-        return ", ".join(combo.value for combo, layer in pairs if layer is not None)
+        return ", ".join(combo.value for combo in self.combos[: len(self._images)])

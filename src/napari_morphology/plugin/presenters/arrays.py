@@ -19,6 +19,9 @@ from napari_morphology.workflow.history import HISTORY_KEY, Step
 @convert.register(np.ndarray)
 def _array(result: NDArray, call: Call) -> Layer | list[Layer]:
     ndim, axis = call.layer.ndim, call.arguments.get("channel_axis")
+    shape = tuple(layer_data(call.layer).shape)
+    if call.channels and result.shape[1:] != shape and result.shape == (*shape, 3):
+        return result_layer(result, call)
     if call.channels and result.ndim > ndim and call.operation.gives is not Kind.POINTS:
         return channel_layers(result, call, 0)
     # The layer's own channel axis, which a result may have lost.
@@ -27,7 +30,7 @@ def _array(result: NDArray, call: Call) -> Layer | list[Layer]:
     )
     if call.operation.gives is Kind.POINTS:
         return _points(result, call, own_axis)
-    if own_axis is not None and result.ndim < ndim:
+    if own_axis is not None and (result.ndim < ndim or _merged_to_rgb(result, shape, own_axis)):
         result = np.expand_dims(result, own_axis)
     if (
         result.ndim > ndim
@@ -41,6 +44,12 @@ def _array(result: NDArray, call: Call) -> Layer | list[Layer]:
     if call.channels and isinstance(layer, Image):
         layer.colormap = "gray"
     return layer
+
+
+def _merged_to_rgb(result: NDArray, shape: tuple[int, ...], axis: int) -> bool:
+    """Whether the channels along an axis have become one RGB picture."""
+    in_place = (*shape[:axis], result.shape[axis], *shape[axis + 1 :])
+    return in_place != result.shape == (*shape[:axis], *shape[axis + 1 :], 3)
 
 
 def channel_layers(
@@ -103,7 +112,11 @@ def result_layer(
 def _has_color_axis(result: NDArray, source: Layer) -> bool:
     if result.ndim <= source.ndim or result.shape[-1] not in (3, 4):
         return False
-    return is_rgb(source) or result.shape[:-1] == tuple(layer_data(source).shape)
+    if is_rgb(source):
+        return True
+    # A channel axis may have shrunk to one position.
+    lengths = zip(result.shape[:-1], layer_data(source).shape, strict=False)
+    return result.ndim == source.ndim + 1 and all(new in (old, 1) for new, old in lengths)
 
 
 def _placed(shape: tuple[int, ...], call: Call) -> Geometry:
@@ -131,13 +144,15 @@ def _finite_range(array: NDArray) -> tuple[float, float]:
 
 def _contrast_limits(result: NDArray, call: Call) -> tuple[float, float]:
     """The source's limits if the result fills them well, so that the two compare; else its own."""
-    low, high = _finite_range(result)
     source = call.layer
+    if result.dtype == np.uint8 and not is_rgb(source) and _has_color_axis(result, source):
+        return 0, 255  # False colors are meant as they are.
+    low, high = _finite_range(result)
     if isinstance(source, Image) and call.operation.gives is Kind.SAME:
         black, white = source.contrast_limits
         typical = float(np.median(np.nan_to_num(sample_of(result)).astype(float)))
         overlap = min(high, white) - max(low, black)
-        if overlap >= (white - black) / 2 and typical >= min(
+        if overlap >= (white - black) / 2 and white >= typical >= min(
             black, source.contrast_limits_range[0]
         ):
             return black, white

@@ -3,7 +3,8 @@
 from functools import partial
 from typing import Any
 
-from magicgui.widgets import ComboBox, Widget
+from magicgui.widgets import ComboBox
+from magicgui.widgets.bases import RangedWidget
 from napari.layers import Image, Layer
 
 from napari_morphology.core.catalog import Family
@@ -36,11 +37,11 @@ class ReconstructWidget(DockWidget):
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer, _SUMMARY, "Reconstruct")
-        self.origin = narrow(ComboBox(choices=self._origins, label="Decomposition"))
-        self.gains: list[Widget] = []
-        self.parts: list[Widget] = []
+        self.origin = ComboBox(choices=self._origins, label="Decomposition")
+        self.gains: list[RangedWidget] = []
+        self.parts: list[ComboBox] = []
         self._shown: Origin | None = None
-        self._rows = labeled_column([self.origin])
+        self._rows = labeled_column([narrow(self.origin)])
         self.add_part(self._rows)
         self.origin.changed.connect(self._lay_out)
         for name in _LIST_EVENTS:
@@ -97,8 +98,8 @@ class ReconstructWidget(DockWidget):
             self.gains[-1].label = f"Gain, {name}"
         for index, name in enumerate(origin.part_names):
             choices = partial(self._candidates, origin, index)
-            self.parts.append(narrow(ComboBox(choices=choices, label=name.capitalize())))
-        self._rows.extend([*self.gains, *self.parts])
+            self.parts.append(ComboBox(choices=choices, label=name.capitalize()))
+        self._rows.extend([*self.gains, *map(narrow, self.parts)])
 
     def task(self) -> Task:
         origin: Origin | None = self.origin.value
