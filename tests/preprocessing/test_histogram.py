@@ -74,6 +74,10 @@ def test_otsu_is_found_for_each_frame():
     assert mm.threshold(stack, axes=(1, 2)).tolist() == [[[False, False, True, True, True]]] * 2
 
 
+def test_a_full_mask_stays_full():
+    assert mm.threshold(np.ones((3, 3), bool)).all()
+
+
 def test_manual_threshold_is_exact():
     big = np.array([2**53, 2**53 + 1])
     assert mm.threshold(big, 2**53).tolist() == [False, True]

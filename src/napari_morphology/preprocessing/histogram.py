@@ -184,8 +184,8 @@ def threshold(
         bright = brighter_than(values, at)
         return bright if polarity == "bright" else ~bright & (values == values)
 
-    if level is not None:
-        return map_pixels(lambda values: split(values, level), array, dtype=bool)
+    if level is not None or array.dtype.kind == "b":
+        return map_pixels(lambda values: split(values, level or 0), array, dtype=bool)
     return map_frames(
         lambda frame: split(frame, otsu_threshold(frame)),
         array,
