@@ -59,6 +59,12 @@ def _is_one_piece(bits: int, connectivity: int, dual: int) -> bool:
 @kernel(_nrt=False)
 def _is_simple(bits: int, within: int, connectivity: int) -> bool:
     """Whether the center can be removed or added without changing the topology."""
+    if connectivity == 3 and not within & 1:
+        # Yokoi's count, clockwise: sides of background that an object follows.
+        crossings = 0
+        for side, corner, following in (10, 11, 14), (14, 17, 16), (16, 15, 12), (12, 9, 10):
+            crossings += ~bits >> side & (bits >> corner | bits >> following) & 1
+        return crossings == 1
     dual = 3 if connectivity == 1 else 1
     return _is_one_piece(bits, connectivity, dual) and _is_one_piece(
         within & ~bits, dual, connectivity
