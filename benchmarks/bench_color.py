@@ -10,7 +10,7 @@ from benchmarks.harness import Case
 
 COLOR = {"channel_axis": -1}
 WINDOW = mm.box((3, 3))
-TIMED = ["luminance", "lexicographic", "hue", "majority", "difference-rgb", "difference-lab"]
+TIMED = ["luminance", "majority", "difference-lab"]
 COMPARED = [
     "marginal", "lexicographic", "reference", "difference-rgb", "difference-hsv", "difference-lab",
 ]  # fmt: skip
