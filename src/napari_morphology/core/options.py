@@ -43,6 +43,16 @@ class FrameOptions(ProgressOptions, total=False):
     ]
 
 
+class VectorOptions(FrameOptions, total=False):
+    """For operations that look at all channels together, so that their widgets ask for them."""
+
+    channel_axis: Annotated[
+        int | None,
+        Setting(label="Channels"),
+        Option(None, "int, optional", "The axis of the channels, which are treated together."),
+    ]
+
+
 class SpacingOptions(FrameOptions, total=False):
     spacing: Annotated[
         Spacing,

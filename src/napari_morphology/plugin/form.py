@@ -41,7 +41,9 @@ class Form(Container):
         in_color = operation.family is Family.COLOR or {"ordering", "alpha"} & {
             *operation.parameters
         }
-        self.channels = ChannelPicker(viewer) if in_color and self.space is not None else None
+        channel_axis = operation.parameters.get("channel_axis")
+        together = in_color or (channel_axis and channel_axis.setting.label)
+        self.channels = ChannelPicker(viewer) if together and self.space is not None else None
         self.calibrator = PixelSizeRows(viewer)
         self.pixel_size = self.calibrator.shown
         self.warmer = Warmer(self.native, lambda: self.source.combo.value)
@@ -145,7 +147,8 @@ class Form(Container):
             with suppress(ValueError):
                 valid[name] = control.value()
         for control in self.controls.values():
-            if condition := control.parameter.setting.only_if:
+            condition = control.parameter.setting.only_if
+            if condition and condition[0] in self.controls:
                 for row in control.rows:
                     row.visible = valid.get(condition[0]) in condition[1:]
             control.adapt(valid)

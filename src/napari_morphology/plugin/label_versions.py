@@ -16,6 +16,10 @@ from napari_morphology.plugin.layers import default_axes, layer_data, sample_of
 # For each operation: its label version, the arguments that are named differently there, and those
 # that it gets in addition.
 _VERSIONS: dict[str, tuple[str, dict[str, str], dict[str, Any]]] = {
+    "upscale": ("upscale_labels", {}, {}),
+    "mmint": ("upscale_labels", {}, {"method": "mmint"}),
+    "mmintone": ("upscale_labels", {}, {}),
+    "make_isotropic": ("make_labels_isotropic", {}, {}),
     "erosion": ("label_erosion", {}, {}),
     "dilation": ("label_dilation", {}, {}),
     "opening": ("label_opening", {}, {}),
@@ -70,6 +74,10 @@ def label_version(
             given[renamed.get(key, key)] = value
     for key in {*renamed, "element"} & {*operation.parameters} - {*arguments}:
         raise TypeError(f"{operation.name}() needs the argument {key}.")
+    if operation.name == "upscale" and given.get("method") == "auto":
+        del given["method"]
+    if operation.ndim and given.get("axes") is None and np.ndim(given.get("factor", 1)) == 0:
+        given["axes"] = default_axes(layer, operation.ndim)
     if operation.name == "area_closing":
         # There it is the connectivity of the holes, and here that of the labels.
         given.pop("connectivity", None)

@@ -67,6 +67,8 @@ def spatial_axes(
         # Negative axes count from the layer's last, which for an RGB layer is not its array's.
         return resolve_space(layout.shape[: layout.ndim], axes=arguments["axes"]).axes
     ndim = operation.ndim or _element_ndim(operation, arguments, layouts)
+    if isinstance(arguments.get("factor"), list | tuple):
+        ndim = len(arguments["factor"])
     if ndim is None and np.ndim(arguments.get("spacing", 0)) > 0:
         ndim = len(arguments["spacing"])
     channel_axis = None if layout.rgb else arguments.get("channel_axis")
