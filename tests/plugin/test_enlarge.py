@@ -78,6 +78,35 @@ def test_one_click_makes_the_voxels_isotropic(viewer, open_widget, click_run, rn
     assert click_run(widget).startswith("factor must be a whole number for mmINTone")
 
 
+def test_several_labels_stay_apart_in_the_functions_for_masks(rng):
+    labels = blobs(rng, (5, 7, 9), 4)
+    layer = Labels(labels, scale=(2, 1, 1))
+    for function, arguments, expected in (
+        (mm.upscale, {"factor": 2, "method": "auto"}, mm.upscale_labels(labels, 2)),
+        (mm.mmint, {"factor": 3}, mm.upscale_labels(labels, (3, 3), "mmint")),
+        (mm.mmintone, {"factor": (2, 3, 3)}, mm.upscale_labels(labels, (2, 3, 3))),
+        (mm.make_isotropic, {}, mm.upscale_labels(labels, (2, 1, 1))),
+    ):
+        assert_array_equal(mm.apply(function, layer, **arguments).data, expected)
+
+
+def test_channels_in_several_layers_change_together(viewer, open_widget, click_run, rng):
+    color = rng.integers(0, 255, (4, 2), np.uint8)[blobs(rng, (12, 14), 4)]
+    sources = viewer.add_image(color, channel_axis=2, translate=(3, 4))
+    viewer.layers.selection.update(sources)
+    click_run(open_widget("mmintg"))
+    results = np.stack([layer.data for layer in viewer.layers[2:]], axis=2)
+    assert_array_equal(results, mm.mmintg(color, 3, channel_axis=2))
+    assert_allclose(outer_corners(viewer.layers[-1]), outer_corners(sources[1]))
+
+
+def test_a_stack_is_compared_by_the_methods_that_work_in_3d(viewer, open_widget, click_run, rng):
+    viewer.add_image(rng.random((8, 12, 12)))
+    widget = open_widget("compare_interpolators")
+    assert click_run(widget).startswith("The closest is")
+    assert (widget.table.rowCount(), widget.table.columnCount()) == (4, 1)
+
+
 def test_comparing_a_mask_and_then_labels(viewer, open_widget, click_run, rng):
     horse = viewer.add_image(~data.horse(), name="horse", scale=(2, 3), translate=(1, 5))
     widget = open_widget("compare_interpolators")

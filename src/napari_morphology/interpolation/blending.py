@@ -9,19 +9,36 @@ from skimage.filters import threshold_otsu
 
 from napari_morphology.core.arrays import as_mask, is_mask
 from napari_morphology.core.catalog import Reach
-from napari_morphology.core.options import Option, SpacingOptions
-from napari_morphology.core.parameters import Setting
-from napari_morphology.interpolation.grid import Enlargement, Shape, local_reach, through_floats
+from napari_morphology.core.options import Option
+from napari_morphology.interpolation.grid import (
+    Enlargement,
+    PixelSizeOptions,
+    Shape,
+    local_reach,
+    only_for,
+    through_floats,
+)
 from napari_morphology.interpolation.regions import foreground_of, painted
 
 # Enlarges a frame to a shape, and rounds to a dtype.
 Blend = Callable[[NDArray, Shape, DTypeLike], NDArray]
 
+_BLENDING = (
+    "bilinear",
+    "bicubic",
+    "bspline",
+    "sinc",
+    "lanczos",
+    "blackman-harris",
+    "isophote",
+    "nedi",
+)
 
-class BlendOptions(SpacingOptions, total=False):
+
+class BlendOptions(PixelSizeOptions, total=False):
     treat_as: Annotated[
         Literal["auto", "mask", "gray"],
-        Setting(advanced=True),
+        only_for("auto", *_BLENDING),
         Option(
             "auto",
             "str",
@@ -31,7 +48,7 @@ class BlendOptions(SpacingOptions, total=False):
     ]
     threshold: Annotated[
         float | None,
-        Setting(minimum=0.01, maximum=0.99, advanced=True),
+        only_for(*_BLENDING, minimum=0.01, maximum=0.99),
         Option(
             None,
             "float, optional",

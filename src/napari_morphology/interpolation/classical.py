@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from napari_morphology.core.arrays import as_array
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.options import FrameOptions
-from napari_morphology.core.parameters import AnyImage, Image, Setting
+from napari_morphology.core.parameters import AnyImage, Image
 from napari_morphology.core.progress import steps
 from napari_morphology.interpolation import adaptive, resampling
 from napari_morphology.interpolation.blending import BlendOptions, blend_reach, enlarge_blending
@@ -21,13 +21,14 @@ from napari_morphology.interpolation.grid import (
     keep_missing,
     local_reach,
     one_whole_factor,
+    only_for,
     plan,
     replicate,
     require_plane,
 )
 
-Lobes = Annotated[int, Setting(minimum=1, maximum=16, advanced=True)]
-Rounds = Annotated[int, Setting(minimum=1, maximum=1000, advanced=True)]
+Lobes = Annotated[int, only_for("sinc", "lanczos", "blackman-harris", minimum=1, maximum=16)]
+Rounds = Annotated[int, only_for("isophote", minimum=1, maximum=1000)]
 
 LOBES = 3
 ROUNDS = 6

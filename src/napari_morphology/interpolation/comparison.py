@@ -36,6 +36,12 @@ USUAL_METHODS = {
     "gray": ("mmintg", "nearest", "bilinear", "bicubic", "lanczos"),
     "labels": METHODS["labels"],
 }
+_PLANAR = ("mmintg", "isophote", "nedi", "scale2x")
+
+
+def suitable_methods(kind: str, ndim: int) -> list[str]:
+    """The methods for a kind of image with so many spatial axes."""
+    return [method for method in METHODS[kind] if ndim == 2 or method not in _PLANAR]
 
 
 @dataclass(frozen=True)
@@ -104,13 +110,16 @@ def compare_interpolators(
         kind = "mask" if is_mask(array) else "gray"
     elif kind != "gray":
         (as_mask if kind == "mask" else as_regions)(array)
-    chosen = USUAL_METHODS[kind] if methods is None else methods
+    space = space_of(array, options, 2 if options["axes"] is None else None)
+    suitable = suitable_methods(kind, space.ndim)
+    chosen = (
+        [each for each in USUAL_METHODS[kind] if each in suitable] if methods is None else methods
+    )
     chosen = [chosen] if isinstance(chosen, str) else list(chosen)
     if not chosen:
         raise ValueError("methods must name at least one method.")
     for method in chosen:
-        one_of("methods", method, METHODS[kind])
-    space = space_of(array, options, 2 if options["axes"] is None else None)
+        one_of("methods", method, suitable)
     if array.size == 0 or factor > min(space.frame_shape(array.shape)):
         raise ValueError(f"factor {factor} is larger than the image, of shape {array.shape}.")
     require_memory(array.nbytes * (len(chosen) + 1) + 32 * array.size, "This comparison")
@@ -132,7 +141,7 @@ def compare_interpolators(
 
 def reduce_blocks(array: NDArray, factor: int, axes: Sequence[int], mean: bool) -> NDArray:
     """The mean or the most frequent value of each block, of which there is a whole number."""
-    windows = np.lib.stride_tricks.sliding_window_view(array, (factor,) * len(axes), tuple(axes))  # type: ignore[call-overload]
+    windows = np.lib.stride_tricks.sliding_window_view(array, (factor,) * len(axes), tuple(axes))
     blocks = windows[
         tuple(slice(None, None, factor if axis in axes else 1) for axis in range(array.ndim))
     ]

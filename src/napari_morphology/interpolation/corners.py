@@ -74,7 +74,7 @@ def enlarge_gray_plane(plane: NDArray, factor: int, iterations: int | None) -> N
         with portion(0, 0.7):
             corners = _jagged_corners(find, source, 5000)
         with portion(0.7, 1):
-            _iterate(image, corners, factor, iterations, kernels.match_gray)
+            _iterate(image, corners, factor, iterations, _match_gray)
     return image
 
 
@@ -96,6 +96,10 @@ def _template(step: int) -> NDArray:
     return np.delete(template.reshape(-1, 3), 3, axis=0)
 
 
+def _match_gray(image: NDArray, corners: NDArray, step: int, *results: NDArray) -> None:
+    kernels.match_gray(image, corners, _template(step), *results)
+
+
 def _iterate(
     image: NDArray, corners: NDArray, factor: int, iterations: int | None, match: Callable
 ) -> None:
@@ -112,7 +116,7 @@ def _iterate(
         report(1 - len(corners) / total)
         keep = np.empty(len(corners), bool)
         fills = np.empty((len(corners), image.shape[2]), image.dtype)
-        match(read_only(image), corners, _template(step), keep, fills)
+        match(read_only(image), corners, step, keep, fills)
         corners, fills, keep = _kept(keep, corners, fills, keep)
         if step > 1:
             kernels.have_complements(corners, marks, factor, step, keep)

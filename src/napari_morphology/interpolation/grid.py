@@ -15,11 +15,14 @@ from numpy.typing import DTypeLike, NDArray
 from napari_morphology.core.arrays import native_dtype, saturate, value_range
 from napari_morphology.core.checks import real_number, require_memory
 from napari_morphology.core.frames import map_frames
-from napari_morphology.core.options import FrameOptions, SpacingOptions, space_of
+from napari_morphology.core.options import FrameOptions, Option, space_of
 from napari_morphology.core.parameters import Setting
-from napari_morphology.core.space import Space
+from napari_morphology.core.space import Space, Spacing
 
 Shape = tuple[int, ...]
+
+# For the weights along each axis, which matter only in a long and thin frame.
+_BYTES_PER_POSITION = 400
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,22 @@ class FactorSetting:
 
 Factor = Annotated[float | Sequence[float], FactorSetting(), Setting(minimum=1, initial=2)]
 WholeFactor = Annotated[int | Sequence[int], FactorSetting(True), Setting(minimum=1, initial=3)]
+
+
+class PixelSizeOptions(FrameOptions, total=False):
+    spacing: Annotated[
+        Spacing,
+        Option(
+            None,
+            "tuple of float, optional",
+            "The pixel size of the source along each spatial axis. Other sizes stay in pixels.",
+        ),
+    ]
+
+
+def only_for(*methods: str, **limits: Any) -> Setting:
+    """An advanced option, which a widget with a choice of methods shows for these only."""
+    return Setting(advanced=True, only_if=("method", *methods), **limits)
 
 
 @dataclass(frozen=True)
@@ -66,8 +85,9 @@ class Enlargement:
         channel_axis = self.space.channel_axis
         channels = self.array.shape[channel_axis] if vector and channel_axis is not None else 1
         frame = math.prod(map(float, self.frame_shape)) * channels
+        tables = _BYTES_PER_POSITION * sum(self.frame_shape) if frame else 0
         require_memory(
-            math.prod(map(float, self.shape)) * dtype.itemsize + frame * working,
+            math.prod(map(float, self.shape)) * dtype.itemsize + frame * working + tables,
             f"Enlarging by this factor, to {' × '.join(f'{size:,}' for size in self.shape)},",
             "Choose a smaller factor, or crop the image first.",
         )
@@ -111,7 +131,7 @@ def plan(array: NDArray, factor: Any, options: FrameOptions, planar: bool = Fals
     return Enlargement(array, space, tuple(factors))
 
 
-def plan_isotropic(array: NDArray, options: SpacingOptions) -> Enlargement:
+def plan_isotropic(array: NDArray, options: PixelSizeOptions) -> Enlargement:
     """The factors that bring every spatial axis to the smallest pixel size."""
     if options["spacing"] is None:
         raise ValueError("spacing must give the pixel size along each axis, such as (2, 0.5, 0.5).")
@@ -206,6 +226,6 @@ def through_floats(frame: NDArray, function: Callable[[NDArray], NDArray]) -> ND
 def rounded(values: NDArray, dtype: DTypeLike) -> NDArray:
     """As `saturate`, but an overshoot never becomes infinite. `values` is overwritten."""
     if np.dtype(dtype).kind == "f":
-        largest = min(float(np.finfo(each).max) for each in (np.dtype(dtype), values.dtype))
+        largest = float(np.finfo(f"f{min(np.dtype(dtype).itemsize, values.itemsize)}").max)
         values.clip(-largest, largest, out=values)
     return saturate(values, dtype)

@@ -6,11 +6,17 @@ from typing import Annotated, Any, Literal, Unpack
 from numpy.typing import NDArray
 
 from napari_morphology.core.catalog import Family, operation, whole_frame
-from napari_morphology.core.options import SpacingOptions
-from napari_morphology.core.parameters import Labels, Setting
+from napari_morphology.core.parameters import Labels
 from napari_morphology.interpolation.classical import upscale_nearest
 from napari_morphology.interpolation.corners import LABEL_REACH, corner_reach, stages
-from napari_morphology.interpolation.grid import Factor, local_reach, plan, plan_isotropic
+from napari_morphology.interpolation.grid import (
+    Factor,
+    PixelSizeOptions,
+    local_reach,
+    only_for,
+    plan,
+    plan_isotropic,
+)
 from napari_morphology.interpolation.mmint import Iterations, MaxPlateau
 from napari_morphology.interpolation.regions import (
     as_regions,
@@ -22,7 +28,7 @@ from napari_morphology.interpolation.regions import (
 )
 
 LabelMethod = Literal["mmintone", "mmint", "smooth", "nearest"]
-Sigma = Annotated[float, Setting(minimum=0.1, maximum=1, advanced=True)]
+Sigma = Annotated[float, only_for("smooth", minimum=0.1, maximum=1)]
 
 SIGMA = 0.6
 
@@ -60,9 +66,9 @@ def upscale_labels(
     *,
     max_plateau: MaxPlateau = None,
     iterations: Iterations = None,
-    multistep: Annotated[bool, Setting(advanced=True)] = False,
+    multistep: Annotated[bool, only_for("mmint", "mmintone")] = False,
     sigma: Sigma = SIGMA,
-    **options: Unpack[SpacingOptions],
+    **options: Unpack[PixelSizeOptions],
 ) -> NDArray:
     """Bring labels from a binned image to full size: smooth borders, the same IDs, and no gaps.
 
@@ -114,7 +120,7 @@ def upscale_labels(
     reach=whole_frame,
     keywords=["anisotropic", "reslice", "interpolate z", "shape-based", "cubic voxels"],
 )
-def make_labels_isotropic(labels: Labels, **options: Unpack[SpacingOptions]) -> NDArray:
+def make_labels_isotropic(labels: Labels, **options: Unpack[PixelSizeOptions]) -> NDArray:
     """Add planes to labels or a mask until the voxels are cubes, morphing each shape in between.
 
     Each axis is enlarged to the smallest pixel size of `spacing`, as nearly as a whole number of
@@ -142,7 +148,7 @@ def make_labels_isotropic(labels: Labels, **options: Unpack[SpacingOptions]) -> 
     keywords=["upscale mask", "round blobs", "nuclei", "gaussian", "labels"],
 )
 def upscale_smooth(
-    labels: Labels, factor: Factor, *, sigma: Sigma = SIGMA, **options: Unpack[SpacingOptions]
+    labels: Labels, factor: Factor, *, sigma: Sigma = SIGMA, **options: Unpack[PixelSizeOptions]
 ) -> NDArray:
     """Enlarge a mask or labels and round off the outlines, which suits small round objects.
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from napari_morphology.core.arrays import as_array
 from napari_morphology.core.catalog import Family, Operation, find_operation, operation, whole_frame
-from napari_morphology.core.parameters import Image, Setting
+from napari_morphology.core.parameters import Image
 from napari_morphology.interpolation.blending import (
     BlendOptions,
     counts_as_mask,
@@ -15,7 +15,7 @@ from napari_morphology.interpolation.blending import (
     enlarge_blending,
 )
 from napari_morphology.interpolation.classical import LOBES, ROUNDS, Lobes, Rounds
-from napari_morphology.interpolation.grid import Factor, plan_isotropic
+from napari_morphology.interpolation.grid import Factor, only_for, plan_isotropic
 from napari_morphology.interpolation.labels import SIGMA, Sigma
 from napari_morphology.interpolation.mmint import CornerOptions, Iterations, MaxPlateau
 from napari_morphology.interpolation.resampling import TRIANGLE
@@ -37,11 +37,10 @@ Method = Literal[
     "nedi",
     "scale2x",
 ]
-Switch = Annotated[bool, Setting(advanced=True)]
 
 
 class UpscaleOptions(BlendOptions, CornerOptions, total=False):
-    pass
+    """The options of all methods."""
 
 
 def operation_of(method: str) -> Operation:
@@ -70,18 +69,19 @@ def upscale(
     *,
     max_plateau: MaxPlateau = None,
     iterations: Iterations = None,
-    antialias: Switch = False,
-    cardinal: Switch = True,
+    antialias: Annotated[bool, only_for("mmintg")] = False,
+    cardinal: Annotated[bool, only_for("bspline")] = True,
     lobes: Lobes = LOBES,
     sigma: Sigma = SIGMA,
     rounds: Rounds = ROUNDS,
     **options: Unpack[UpscaleOptions],
 ) -> NDArray:
-    """Enlarge a mask, a gray image or a color image. For labels, use "Upscale labels".
+    """Enlarge a mask, a gray image or a color image.
 
     Each method is also a function, `mmint`, `mmintone`, `mmintg` or `upscale_<method>`, which says
     how it works. A method ignores the options of the others. The result covers the same area as
-    the image, in `round(n * factor)` pixels along an axis of n.
+    the image, in `round(n * factor)` pixels along an axis of n. An array of labels needs
+    `upscale_labels`.
 
     Parameters
     ----------
@@ -129,10 +129,10 @@ def upscale(
     keywords=["anisotropic", "reslice", "interpolate z", "cubic voxels"],
 )
 def make_isotropic(image: Image, **options: Unpack[BlendOptions]) -> NDArray:
-    """Add planes to a gray stack until the voxels are cubes. For labels, use "Isotropic labels".
+    """Add planes to a gray stack until the voxels are cubes.
 
     Each axis is enlarged to the smallest pixel size of `spacing`, as nearly as a whole number of
-    planes allows, by linear interpolation.
+    planes allows, by linear interpolation. An array of labels needs `make_labels_isotropic`.
 
     Parameters
     ----------

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from napari_morphology.core.arrays import as_array, as_mask, is_mask
 from napari_morphology.core.catalog import Family, Reach, operation
-from napari_morphology.core.options import FrameOptions, Option, SpacingOptions
-from napari_morphology.core.parameters import Image, Mask, Setting
+from napari_morphology.core.options import Option, VectorOptions
+from napari_morphology.core.parameters import Image, Mask
 from napari_morphology.interpolation.corners import (
     GRAY_REACH,
     MASK_REACH,
@@ -18,9 +18,11 @@ from napari_morphology.interpolation.corners import (
     stages,
 )
 from napari_morphology.interpolation.grid import (
+    PixelSizeOptions,
     WholeFactor,
     keep_missing,
     one_whole_factor,
+    only_for,
     plan,
     positions,
     rounded,
@@ -34,17 +36,17 @@ from napari_morphology.interpolation.regions import (
 )
 from napari_morphology.interpolation.resampling import Filter, sample
 
-Iterations = Annotated[int | None, Setting(minimum=1, advanced=True)]
-MaxPlateau = Annotated[int | None, Setting("Longest step", minimum=1, advanced=True)]
+Iterations = Annotated[int | None, only_for("mmint", "mmintg", minimum=1)]
+MaxPlateau = Annotated[int | None, only_for("auto", "mmintone", label="Longest step", minimum=1)]
 
 # The 3×3 Gaussian with σ = 0.5 of §6.5.3.
 _ANTIALIAS = Filter(2, lambda x: np.exp(-2 * x * x))
 
 
-class CornerOptions(SpacingOptions, total=False):
+class CornerOptions(PixelSizeOptions, total=False):
     background: Annotated[
         Background,
-        Setting(advanced=True),
+        only_for("auto", "mmint", "mmintone"),
         Option(
             "zero",
             "str",
@@ -55,7 +57,7 @@ class CornerOptions(SpacingOptions, total=False):
     ]
     multistep: Annotated[
         bool,
-        Setting(advanced=True),
+        only_for("auto", "mmint", "mmintone"),
         Option(
             False,
             "bool",
@@ -185,14 +187,15 @@ def mmintg(
     *,
     iterations: Iterations = None,
     antialias: bool = False,
-    **options: Unpack[FrameOptions],
+    **options: Unpack[VectorOptions],
 ) -> NDArray:
     """Enlarge a gray or color drawing, with edges that stay sharp and lose their staircases.
 
     This is `mmint` with the pixels under each corner's template binarized by eq. 6.80, the more
     frequent value in an 11×11 window as background, and the mean of the other side as the new
     value (Ledda §6.5). Colors are binarized along the line between the two extremes under the
-    template, so all channels change together. Photographs come out looking segmented.
+    template, so all channels change together. Photographs come out looking segmented, and steps
+    hundreds of pixels long are slow without `iterations`.
 
     Parameters
     ----------

@@ -80,8 +80,8 @@ def enlarge_regions(job: Enlargement, method: PlaneMethod | None, mask: bool) ->
             return painted(labels.view(bool), frame)
         return keep_missing(frame, labels.view(frame.dtype), infinite=False)
 
-    flat = (1 if mask else job.array.itemsize) + 1 + 64 / math.prod(job.factors[-2:])
-    return job.run(enlarge, working=flat if len(shape) < 3 else 2 * job.array.itemsize)
+    flat = (1 if mask else job.array.itemsize) + 1 + 40 / math.prod(job.factors[-2:])
+    return job.run(enlarge, working=flat if len(shape) < 3 else 2 * job.array.itemsize + 1)
 
 
 def by_corners(
@@ -90,9 +90,9 @@ def by_corners(
     """mmINTone or mmINT, by the factor that the two axes of a plane have in common."""
     in_plane = job.factors[-2:]
     require_whole(in_plane, "mmINTone" if one_pass else "mmINT", "the smooth or nearest method")
-    factors = stages(math.gcd(*map(int, in_plane)), multistep)
 
     def method(plane: NDArray) -> NDArray:
+        factors = stages(math.gcd(*map(int, in_plane)), multistep)
         mostly_set = background == "majority" and 2 * np.count_nonzero(plane) > plane.size
         return enlarge_plane(
             plane, factors, int(background == "nonzero" or mostly_set), one_pass, cap

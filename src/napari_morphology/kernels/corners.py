@@ -77,21 +77,44 @@ def label_kinds(image: NDArray, background: int, kinds: NDArray, start: int, sto
 
 
 @kernel
+def _is_run(
+    image: NDArray, start: tuple[int, int], end: tuple[int, int], vertical: int, value: int
+) -> bool:
+    """Whether all of a piece of a row, or of a column, has this value."""
+    (y0, x0), (y1, x1) = _clamped(start, image.shape), _clamped(end, image.shape)
+    first = min(y0, y1) * image.shape[1] + min(x0, x1)
+    pixels = image.reshape(-1)[first:]
+    differences = 0
+    if vertical:
+        for index in range(abs(y1 - y0) + 1):
+            differences += pixels[index * image.shape[1]] != value
+    else:
+        for index in range(abs(x1 - x0) + 1):
+            differences += pixels[index] != value
+    return differences == 0
+
+
+@kernel
 def match_labels(
-    image: NDArray, corners: NDArray, template: NDArray, found: NDArray, fills: NDArray
+    image: NDArray, corners: NDArray, step: int, found: NDArray, fills: NDArray
 ) -> None:
-    """Say which corners fit the template, and which label they would swap to."""
-    plane, shape = image[:, :, 0], image.shape
+    """Say which corners fit a step's template, and which label they would swap to.
+
+    The template grows with the step, so it is read as the four runs that it consists of.
+    """
+    plane, last = image[:, :, 0], step - 1
     for index in range(len(corners)):
         row, column, frame = corners[index, 0], corners[index, 1], corners[index, 2]
         own = plane[row, column]
-        other = plane[_clamped(_moved(row, column, frame, -1, 0), shape)]
+        other = plane[_clamped(_moved(row, column, frame, -1, 0), image.shape)]
         fits = own != other
-        for k in range(2, len(template)):
-            place = _clamped(_moved(row, column, frame, template[k, 0], template[k, 1]), shape)
-            fits = fits and plane[place] == (own if template[k, 2] else other)
-            if not fits:
-                break
+        runs = (0, 0, last, own), (-1, 0, last, other), (1, -last, 0, own), (0, -last, -1, other)
+        for inward, start, end, value in runs:
+            # The corners of the first step have been matched in the source.
+            if fits and step > 1:
+                first = _moved(row, column, frame, inward, start)
+                final = _moved(row, column, frame, inward, end)
+                fits = _is_run(image, first, final, frame & MIRROR, value)
         found[index] = fits
         fills[index, 0] = other
 

@@ -8,7 +8,7 @@ from napari.layers import Labels
 from napari_morphology.core.catalog import Operation
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.signature import Parameter
-from napari_morphology.interpolation.comparison import METHODS, USUAL_METHODS
+from napari_morphology.interpolation.comparison import METHODS, USUAL_METHODS, suitable_methods
 from napari_morphology.plugin.controls import Control, Target
 from napari_morphology.plugin.controls.plain import ChoiceControl
 from napari_morphology.plugin.layers import kinds_of
@@ -52,15 +52,20 @@ class MethodsControl(Control):
         column.margins = (0, 0, 0, 0)
         column.native.layout().setSpacing(0)
         self.rows = [column]
-        self._kind = ""
+        self._ndim = 2
+        self._suitable: list[str] = []
+
+    def follow(self, target: Target) -> None:
+        self._ndim = len(target.axes)
 
     def adapt(self, arguments: dict[str, Any]) -> None:
         kind = arguments["kind"]
-        if kind != self._kind:
-            self._kind = kind
+        suitable = suitable_methods(kind, self._ndim)
+        if suitable != self._suitable:
+            self._suitable = suitable
             for method, box in self.boxes.items():
-                box.visible = method in METHODS[kind]
-                box.value = method in USUAL_METHODS[kind]
+                box.visible = method in suitable
+                box.value = method in suitable and method in USUAL_METHODS[kind]
 
     def value(self) -> list[str]:
         chosen = [method for method, box in self.boxes.items() if box.value]
