@@ -10,6 +10,12 @@ contributions:
   - id: napari-morphology.morphology
     title: Morphology
     python_name: napari_morphology.plugin.tools.browser:Browser
+  - id: napari-morphology.recipe
+    title: Recipe
+    python_name: napari_morphology.plugin.tools.recipe:RecipeWidget
+  - id: napari-morphology.batch
+    title: Batch
+    python_name: napari_morphology.plugin.tools.recipe_batch:BatchWidget
   - id: napari-morphology.erosion
     title: Erosion
     python_name: napari_morphology.plugin.widgets:erosion
@@ -466,6 +472,10 @@ contributions:
   widgets:
   - command: napari-morphology.morphology
     display_name: Morphology
+  - command: napari-morphology.recipe
+    display_name: Recipe
+  - command: napari-morphology.batch
+    display_name: Batch
   - command: napari-morphology.erosion
     display_name: 'Basic: Erosion'
   - command: napari-morphology.dilation

@@ -90,6 +90,8 @@ class BatchReport:
         resumed = sum(file.resumed for file in self.files)
         text = f"{total - failed} of {total} file{'s' * (total != 1)} done"
         text += f" ({resumed} by an earlier run)" * bool(resumed)
+        assumed = sum(bool(file.notes) for file in self.files)
+        text += f", {assumed} with the recipe's pixel size" * bool(assumed)
         text += f", {failed} skipped" * bool(failed)
         return text + (f". The results are in {self.table_path or self.out}" * (failed < total))
 

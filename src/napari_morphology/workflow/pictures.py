@@ -24,6 +24,7 @@ _UNIT_SPELLINGS = {
     **dict.fromkeys(["å", "angstrom"], "Å"),
 }
 _METERS = {"Å": 1e-10, "nm": 1e-9, "µm": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1.0}
+UNITS = tuple(_METERS)
 _CENTIMETER = 3  # TIFF's ResolutionUnit.
 # Screens and printers have larger pixels than this, in µm; their tags are no calibration.
 _LARGEST_BARE_PIXEL = 20
@@ -64,7 +65,7 @@ class Picture:
 def unit_named(spelling: str) -> str:
     """Our spelling of a unit of length, such as "µm" for "micron"."""
     if spelling.lower() not in _UNIT_SPELLINGS:
-        raise ValueError(f"unit must be one of {', '.join(_METERS)}, not {spelling!r}.")
+        raise ValueError(f"unit must be one of {', '.join(UNITS)}, not {spelling!r}.")
     return _UNIT_SPELLINGS[spelling.lower()]
 
 

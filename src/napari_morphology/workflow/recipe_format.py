@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from napari_morphology.core.catalog import find_operation
+from napari_morphology.core.checks import whole_number
 from napari_morphology.core.signature import REQUIRED
 from napari_morphology.workflow.encoding import decode, encode
 from napari_morphology.workflow.history import Source, Step
@@ -97,7 +98,8 @@ def _step_data(step: Step) -> dict[str, Any]:
         except TypeError as error:
             raise TypeError(f"The argument {name} of {step.operation}: {error}.") from None
     made_on = {name: asdict(layout) for name, layout in step.layouts.items()}
-    return {"operation": step.operation, "arguments": arguments, "made_on": made_on}
+    part = {} if step.part is None else {"part": step.part}
+    return {"operation": step.operation, "arguments": arguments, **part, "made_on": made_on}
 
 
 def _argument_data(value: Any) -> Any:
@@ -154,7 +156,8 @@ def _read_step(data: Mapping[str, Any], targets: Sequence[str | int]) -> Step:
     if not links_in(arguments.get(operation.source.name)):
         raise ValueError(f"{operation.source.name} must be an input or an earlier step")
     layouts = {name: _read_layout(item) for name, item in data.get("made_on", {}).items()}
-    step = Step(operation.name, arguments, layouts)
+    part = whole_number("part", data["part"], 0) if "part" in data else None
+    step = Step(operation.name, arguments, layouts, part)
     for link in all_links(step):
         if link.target not in targets:
             raise ValueError(f"{link.target!r} is neither an input nor an earlier step")

@@ -20,6 +20,7 @@ from napari_morphology.workflow.layout import UNNAMED, Layout
 from napari_morphology.workflow.output import PathLike, atomic_path
 from napari_morphology.workflow.pictures import Picture, read_picture, stored_axes, unit_named
 from napari_morphology.workflow.recipe_format import Link, from_json, in_a_row, links_in, to_json
+from napari_morphology.workflow.recipe_words import in_words
 from napari_morphology.workflow.replay import Made, replay
 from napari_morphology.workflow.script import to_script
 
@@ -28,7 +29,7 @@ __all__ = ["Recipe"]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Recipe:
-    """The steps that made a result. Get one from `Recipe.of` or `Recipe.load`.
+    """The steps that made a result, from `Recipe.of` or `Recipe.load`. Print it to read them.
 
     On another image, the steps find their axes by meaning (Z, Y, X, channels). A size that was
     given in µm stays that many µm, and one given in pixels stays that many pixels.
@@ -127,6 +128,9 @@ class Recipe:
             for note in dict.fromkeys(notes):
                 warnings.warn(f"{Path(image).name}: {note}", stacklevel=2)
         return result
+
+    def __str__(self) -> str:
+        return "\n".join(in_words(step, number) for number, step in enumerate(self._steps, 1))
 
     def __repr__(self) -> str:
         return f"<Recipe: {', '.join(self.operations)}>"

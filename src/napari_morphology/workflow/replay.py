@@ -37,6 +37,19 @@ class Made:
         step = Step("take_channel", arguments, {"image": self.layout})
         return Made(plane, self.layout.without_axis(axis), step)
 
+    def part(self, index: int) -> "Made":
+        """One of the arrays of a pyramid or of subbands."""
+        parts = getattr(self.value, "parts", ())
+        if not isinstance(self.history, Step) or index >= len(parts):
+            raise ValueError(f"Its result has no part {index}.")
+        layout = replace(self.layout, shape=parts[index].shape, labels=False)
+        if hasattr(self.value, "factors"):
+            axes = self.history.arguments["axes"]
+            for axis, factor in zip(axes, self.value.factors[index], strict=True):
+                size = layout.pixel_sizes[axis] * factor
+                layout = layout.with_size(axis, size, layout.units[axis])
+        return Made(parts[index], layout, replace(self.history, part=index))
+
 
 def replay(steps: Sequence[Step], inputs: Mapping[str, Made], note: Callable[[str], None]) -> Made:
     """The last step's result. `note` is told what had to be assumed."""
@@ -72,8 +85,10 @@ def _run(
         parts = [made[link.target] for link in links_in(value)]
         if not parts:
             continue
-        if not all(isinstance(part.value, np.ndarray) or part.is_image for part in parts):
-            raise ValueError(f"Its {name} is a part of a larger result, which no recipe can name.")
+        # A pyramid is used at full resolution, as its layer is.
+        parts = [part.part(0) if hasattr(part.value, "parts") else part for part in parts]
+        if not parts[0].is_image and not isinstance(parts[0].value, np.ndarray):
+            raise ValueError(f"Its {name} is a measurement, not an image.")
         images[name], layout, origins[name] = parts[0].value, parts[0].layout, parts[0].history
         if isinstance(value, list):
             images[name] = np.stack([part.value for part in parts])
@@ -87,13 +102,15 @@ def _run(
     step = transfer(step, operation, layouts, note)
     arguments = fill_in(operation, step.arguments, step.layouts)
     result = operation.function(**{**arguments, **images})
-    history = replace(step, arguments={**step.arguments, **origins})
+    axes = {"axes": arguments["axes"]} if "axes" in arguments else {}
+    history = replace(step, arguments={**step.arguments, **origins, **axes})
     if (
         not hasattr(result, "dtype")
         or not hasattr(result, "shape")
         or Kind.POINTS in operation.gives
     ):
-        return Made(result, layout, history, is_image=False)
+        whole = Made(result, layout, history, is_image=False)
+        return whole if step.part is None else whole.part(step.part)
     channel_axis = arguments.get("channel_axis")
     if channel_axis is not None:
         layout = next((other for other in layouts.values() if other.rgb), layout)

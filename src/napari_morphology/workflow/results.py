@@ -20,10 +20,8 @@ def pictures_of(result: Made) -> list[Picture]:
     """The result if it is an image, or the levels of a pyramid. A measurement has none."""
     if result.is_image:
         return [Picture.of(result.value, result.layout, "")]
-    return [
-        Picture.of(part, result.layout.after(part, Kind.GRAY), f"level_{level}")
-        for level, part in enumerate(getattr(result.value, "parts", ()))
-    ]
+    parts = map(result.part, range(len(getattr(result.value, "parts", ()))))
+    return [Picture.of(part.value, part.layout, f"part_{n}") for n, part in enumerate(parts)]
 
 
 def table_of(result: Made) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from napari_morphology.core import shapes
 from napari_morphology.core.catalog import Operation, find_operation
 from napari_morphology.core.choices import ElementChoice
 from napari_morphology.core.element import Element
+from napari_morphology.core.parameters import Kind
 from napari_morphology.core.signature import REQUIRED
 from napari_morphology.workflow.arguments import fill_in, wants_mask
 from napari_morphology.workflow.encoding import is_storable, settings
@@ -93,9 +94,10 @@ class _Writer:
             first = parameter is next(iter(operation.parameters.values()))
             parts.append(text if first else f"{name}={text}")
         start = f"    step_{number} = mm.{operation.name}("
-        if len(start) + len(", ".join(parts)) < _WIDTH:
-            return f"{start}{', '.join(parts)})\n"
-        return start + "\n" + "".join(f"        {part},\n" for part in parts) + "    )\n"
+        end = ")\n" if step.part is None else f").parts[{step.part}]\n"
+        if len(line := start + ", ".join(parts) + end) <= _WIDTH:
+            return line
+        return start + "\n" + "".join(f"        {part},\n" for part in parts) + f"    {end}"
 
     def _image(self, value: Any, name: str, step: Step, operation: Operation) -> str:
         if isinstance(value, list):
@@ -105,7 +107,10 @@ class _Writer:
             return text
         if isinstance(value.target, int):
             maker = self.steps[value.target - 1]
-            before = maker.layouts.get(find_operation(maker.operation).source.name)
+            making = find_operation(maker.operation)
+            before = maker.layouts.get(making.source.name)
+            if making.gives is Kind.OTHER and maker.part is None:
+                text += ".parts[0]"
             # A layer keeps the axis of channels that were merged, and drops an empty opacity.
             if maker.arguments.get("channel_axis") is not None and 1 in layout.shape:
                 text += f".reshape({layout.shape})"

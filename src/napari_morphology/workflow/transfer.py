@@ -35,7 +35,7 @@ def transfer(
         arguments["axes"] = new
         if needs_calibration(operation, arguments):
             layout = _in_the_steps_unit(layout, new, made_on, old, note)
-    return Step(step.operation, arguments, {**layouts, name: layout})
+    return replace(step, arguments=arguments, layouts={**layouts, name: layout})
 
 
 def with_borrowed_sizes(layout: Layout, made_on: Layout, note: Callable[[str], None]) -> Layout:

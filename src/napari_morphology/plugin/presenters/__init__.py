@@ -3,12 +3,16 @@
 Each module here registers its types with `convert`, `display` or both.
 """
 
+from collections import deque
 from functools import singledispatch
 from typing import Any
 
 from napari_morphology.plugin.call import Call
 from napari_morphology.plugin.discovery import modules_of
-from napari_morphology.workflow.history import remember
+from napari_morphology.workflow.history import Step, remember
+
+# Results that are no layers, by a name for each, so that their recipes can be saved too.
+recent_measurements: deque[tuple[str, Step]] = deque(maxlen=20)
 
 
 @singledispatch
@@ -27,5 +31,6 @@ def finish(result: Any, call: Call) -> Any:
     """`convert`, with every presenter loaded."""
     modules_of("presenters")
     converted = convert(result, call)
-    remember(converted, call.history)
+    if remember(converted, call.history):
+        recent_measurements.append((f"{call.operation.title} of {call.layer.name}", call.history))
     return converted

@@ -13,7 +13,7 @@ from napari_morphology.plugin.call import Call
 from napari_morphology.plugin.geometry import Geometry
 from napari_morphology.plugin.layers import is_rgb, layer_data, sample_of
 from napari_morphology.plugin.presenters import convert, display
-from napari_morphology.workflow.history import HISTORY_KEY, Step
+from napari_morphology.workflow.history import HISTORY_KEY, SHAPE_KEY, Step
 
 
 @convert.register(np.ndarray)
@@ -94,7 +94,7 @@ def result_layer(
     rgb = _has_color_axis(result, source)
     keywords = {
         "name": name or call.result_name,
-        "metadata": {HISTORY_KEY: call.history},
+        "metadata": {HISTORY_KEY: call.history, SHAPE_KEY: tuple(result.shape)},
         **(geometry or _placed(result.shape[: result.ndim - rgb], call)).keywords(),
     }
     as_labels = isinstance(source, Labels) if gives is Kind.SAME else Kind.GRAY not in gives

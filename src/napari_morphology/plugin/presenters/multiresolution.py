@@ -81,7 +81,8 @@ def _part_layers(
     for index, (part, name, place) in enumerate(
         zip(decomposition.parts, names, places, strict=True)
     ):
-        layer = result_layer(part, giving(call, Kind.GRAY), place, f"{call.layer.name} {name}")
+        own = replace(giving(call, Kind.GRAY), history=replace(call.history, part=index))
+        layer = result_layer(part, own, place, f"{call.layer.name} {name}")
         layer.metadata[PART_KEY] = origin
         layer.blending = "translucent"
         if index < len(details):

@@ -1,0 +1,146 @@
+"""The widget that shows how a result was made, saves that, and repeats it on another layer."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from magicgui.widgets import ComboBox, PushButton
+from napari.layers import Layer
+from qtpy.QtWidgets import QApplication, QFileDialog
+
+from napari_morphology.core.catalog import find_operation
+from napari_morphology.core.parameters import Kind
+from napari_morphology.core.progress import Progress, tracking
+from napari_morphology.plugin.call import Call, origin_of
+from napari_morphology.plugin.controls import labeled_column, narrow, side_by_side
+from napari_morphology.plugin.dock_widget import DockWidget
+from napari_morphology.plugin.geometry import Geometry
+from napari_morphology.plugin.layers import kinds_of, layer_data, layout_of
+from napari_morphology.plugin.presenters import display, finish
+from napari_morphology.plugin.recipe_picker import RECIPE_FILES, RecipePicker, short_name
+from napari_morphology.plugin.run_panel import Task, explain
+from napari_morphology.plugin.tools import tool
+from napari_morphology.workflow.history import Step
+from napari_morphology.workflow.replay import Made
+
+_SUMMARY = (
+    "Each result remembers the steps that made it. Save them for a batch or for your paper, "
+    "or repeat them on another layer."
+)
+
+
+@tool("recipe", "Recipe", None, ["macro", "history", "script", "python", "repeat", "save steps"])
+class RecipeWidget(DockWidget):
+    """Save the steps that made a result, copy them as a script, or repeat them on another layer."""
+
+    def __init__(self, napari_viewer: Any) -> None:
+        super().__init__(napari_viewer, _SUMMARY, "Repeat on this layer")
+        self.picker = RecipePicker(self.viewer)
+        self.save_button = PushButton(text="Save recipe…", tooltip="Write it as a JSON file.")
+        self.copy_button = PushButton(
+            text="Copy as Python", tooltip="Copy a script that gives the same result."
+        )
+        self.layers: dict[str, ComboBox] = {}
+        self._seen: list[tuple[str, int]] = []
+        self._rows = labeled_column([])
+        for part in self.picker, side_by_side(self.save_button, self.copy_button, label=""):
+            self.add_part(part)
+        self.add_part(self._rows)
+        self.save_button.clicked.connect(self._ask_where_to_save)
+        self.copy_button.clicked.connect(self.copy_script)
+        self.picker.picked.connect(self._lay_out)
+        self.picker.polled.connect(self._offer_layers)
+        self.picker.refused.connect(self._refuse)
+        self._lay_out()
+
+    def _refuse(self, reason: str) -> None:
+        self.panel.say(reason, error=True)
+
+    def _choices(self, _combo: Any = None) -> list[tuple[str, Layer]]:
+        return [(layer.name, layer) for layer in self.viewer.layers if kinds_of(layer)][::-1]
+
+    def _lay_out(self) -> None:
+        recipe = self.picker.recipe
+        self.save_button.enabled = self.copy_button.enabled = recipe is not None
+        names = recipe.inputs if recipe else ()
+        if tuple(self.layers) == names:
+            return
+        self._rows.clear()
+        self.layers = {}
+        for name in names:
+            label = f"As {short_name(name)}" if self.layers else "Repeat on"
+            self.layers[name] = combo = narrow(ComboBox(choices=self._choices, label=label))
+            if name in self.viewer.layers and self.viewer.layers[name] in combo.choices:
+                combo.value = self.viewer.layers[name]
+        self._rows.extend(self.layers.values())
+
+    def _offer_layers(self) -> None:
+        layers = [(layer.name, id(layer)) for layer in self.viewer.layers]
+        if layers != self._seen:
+            self._seen = layers
+            for combo in self.layers.values():
+                combo.reset_choices()
+
+    def copy_script(self) -> None:
+        try:
+            QApplication.clipboard().setText(self.picker.value().to_script())
+            self.panel.say("The script is on the clipboard. Paste it into napari's console.")
+        except Exception as error:
+            self._refuse(explain(error))
+
+    def _ask_where_to_save(self) -> None:
+        wish = re.sub(r"[^\w\- ]", "_", self.picker.combo.currentText().removesuffix(".json"))[:100]
+        name, _ = QFileDialog.getSaveFileName(
+            self.native, "Save the recipe", f"{wish}.json", RECIPE_FILES
+        )
+        if not name:
+            return
+        path = Path(name)
+        try:
+            if path.suffix.lower() != ".json":
+                path = path.with_name(f"{path.name}.json")
+                if path.exists():
+                    # The dialog asked about the name without its ending only.
+                    raise FileExistsError(f"{path.name} exists; choose it by name to replace it.")
+            self.picker.value().save(path)
+            self.panel.say(f"Saved {path.name}. The Batch widget applies it to many files.")
+        except Exception as error:
+            self._refuse(explain(error))
+
+    def task(self) -> Task:
+        recipe = self.picker.value()
+        layers = {name: combo.value for name, combo in self.layers.items()}
+        if None in layers.values():
+            raise ValueError("Open an image first, for example from File > Open Sample.")
+        inputs = {
+            name: Made(layer_data(layer), layout_of(layer), origin_of(layer))
+            for name, layer in layers.items()
+        }
+        layer, main = layers[recipe.inputs[0]], inputs[recipe.inputs[0]]
+        geometry, notes = Geometry.of(layer), list[str]()
+
+        def work(progress: Progress) -> Made:
+            with tracking(progress):
+                return recipe._replay(main, inputs, notes.append)
+
+        def show(result: Made) -> str:
+            shown = display(finish(result.value, _call(result, layer, geometry)), self.viewer)
+            return " ".join([shown, *dict.fromkeys(notes)])
+
+        return work, show
+
+
+def _call(result: Made, layer: Layer, geometry: Geometry) -> Call:
+    """All of a recipe as one call on its layer, by which the result is placed and named."""
+    assert isinstance(result.history, Step)
+    operation, before = find_operation(result.history.operation), layout_of(layer)
+    if result.is_image and (result.layout.labels != before.labels or operation.gives is Kind.OTHER):
+        operation = replace(operation, gives=Kind.LABELS if result.layout.labels else Kind.GRAY)
+    lost = [
+        axis
+        for axis in range(before.ndim)
+        if before.ndim > 2 and before.without_axis(axis).axes == result.layout.axes
+    ]
+    arguments = {**result.history.arguments, "channel_axis": lost[0] if lost else None}
+    return Call(operation, layer, geometry, arguments, result.history)

@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+import tifffile
+from napari.layers import Image, Labels
+from napari.layers.utils.stack_utils import stack_to_images
+from numpy.testing import assert_array_equal
+from qtpy.QtWidgets import QApplication, QFileDialog
+
+import napari_morphology as mm
+from napari_morphology.core.choices import ElementChoice
+from napari_morphology.workflow.pictures import read_picture
+
+
+@pytest.fixture
+def image(rng):
+    return rng.integers(0, 255, (16, 16), np.uint8)
+
+
+def test_copy_save_open_and_repeat(viewer, open_widget, click_run, image, tmp_path, monkeypatch):
+    widget = open_widget("recipe")
+    assert click_run(widget).startswith("Run an operation first")
+    source = viewer.add_image(image, name="<b>raw", scale=(0.5, 0.5), units="um")
+    mask = mm.apply(mm.threshold, source, level=60)
+    result = viewer.add_layer(mm.apply(mm.erosion, mask, element=ElementChoice("disk", 0.5, True)))
+    widget.picker.refresh()
+    assert widget.picker.steps.value == (
+        "1. Threshold of “<b>raw”: manual level 60\n2. Erosion: disk of radius 0.5 µm"
+    )
+    widget.copy_button.native.click()
+    names = {"__name__": "__main__"}
+    exec(QApplication.clipboard().text(), names)
+    assert_array_equal(names["result"], result.data)
+
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "mine"), ""))
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (tmp_path / "mine.json", ""))
+    widget.save_button.native.click()
+    viewer.layers.clear()
+    finer = viewer.add_image(image.T, name="finer", scale=(0.25, 0.25), units="um")
+    widget.picker.open_button.native.click()
+    assert click_run(widget) == "Added the layer “finer erosion”."
+    again = viewer.layers[-1]
+    assert isinstance(again, Labels)
+    assert_array_equal(again.data, mm.erosion(mm.threshold(finer.data, 60), mm.disk(2)))
+    assert mm.Recipe.of(again).inputs == ("finer",)
+
+    (tmp_path / "mine.json").write_text("{}")
+    widget.picker.open_button.native.click()
+    assert widget.panel.status.value.startswith("mine.json cannot be used as a recipe")
+
+
+def test_a_batch_names_what_it_skips(viewer, open_widget, click_run, image, tmp_path):
+    source, dark = viewer.add_image(image), viewer.add_image(image.T, name="dark")
+    viewer.add_layer(mm.apply(mm.arithmetic, source, operator="subtract", other=dark))
+    tifffile.imwrite(tmp_path / "a.tif", np.stack([image.T, image]), metadata={"axes": "CYX"})
+    (tmp_path / "b.tif").write_text("no image")
+    widget = open_widget("batch")
+    assert click_run(widget) == "Add the files to process first."
+    widget.add([tmp_path])
+    assert "further input, “dark”" in click_run(widget)
+    widget.inputs[source.name].value, widget.inputs["dark"].value = "channel 1", "channel 0"
+    widget.pixel_size.value = "0,25"
+    assert click_run(widget).startswith("1 of 2 files done, 1 skipped")
+    assert "b.tif cannot be read" in widget.log.toPlainText()
+    written = read_picture(tmp_path / "results/a.tif")
+    assert_array_equal(written.data, viewer.layers[-1].data)
+    assert written.pixel_sizes == {"Y": 0.25, "X": 0.25}
+
+
+def test_an_edited_result_is_a_new_input(image):
+    mask = mm.apply(mm.threshold, Image(image, name="raw"), level=60)
+    mask.paint((3, 3), 2)
+    assert mm.Recipe.of(mm.apply(mm.invert, mask)).inputs == (mask.name,)
+    mask.undo()
+    assert mm.Recipe.of(mm.apply(mm.invert, mask)).inputs == ("raw",)
+    stack = mm.apply(mm.invert, Image(np.stack([image, image])))
+    with pytest.raises(ValueError, match="has no recipe"):
+        mm.Recipe.of(stack_to_images(stack, 0)[0])
+
+
+def test_the_parts_of_a_result_have_recipes(image, tmp_path):
+    source = Image(image[:15, :15], scale=(1, 1), units="um")
+    parts = mm.apply(mm.residual_pyramid, source, levels=2)
+    for layer in parts[1], mm.apply(mm.approximation_pyramid, source, levels=1):
+        result = mm.apply(mm.erosion, layer, element=ElementChoice("disk", 2, True))
+        mm.Recipe.of(result).save(tmp_path / "recipe.json")
+        recipe, names = mm.Recipe.load(tmp_path / "recipe.json"), {"__name__": "script"}
+        exec(recipe.to_script(), names)
+        for again in recipe.run(source.data), names["process"](source.data):
+            assert_array_equal(again, result.data)
