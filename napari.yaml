@@ -196,6 +196,9 @@ contributions:
   - id: napari-morphology.label_clear_border
     title: Clear border labels
     python_name: napari_morphology.plugin.widgets:label_clear_border
+  - id: napari-morphology.label_reconstruction
+    title: Keep marked labels
+    python_name: napari_morphology.plugin.widgets:label_reconstruction
   - id: napari-morphology.label_fill_holes
     title: Fill holes in labels
     python_name: napari_morphology.plugin.widgets:label_fill_holes
@@ -596,6 +599,8 @@ contributions:
     display_name: 'Labels: Label size filter'
   - command: napari-morphology.label_clear_border
     display_name: 'Labels: Clear border labels'
+  - command: napari-morphology.label_reconstruction
+    display_name: 'Labels: Keep marked labels'
   - command: napari-morphology.label_fill_holes
     display_name: 'Labels: Fill holes in labels'
   - command: napari-morphology.label_erosion
@@ -877,6 +882,7 @@ contributions:
     - command: napari-morphology.label_convex_hull
     - command: napari-morphology.label_size_filter
     - command: napari-morphology.label_clear_border
+    - command: napari-morphology.label_reconstruction
     - command: napari-morphology.label_fill_holes
     - command: napari-morphology.label_erosion
     - command: napari-morphology.label_dilation

@@ -56,6 +56,8 @@ def report():
         "label": lambda a: mm.label(a > 0),
         "distance_transform": lambda a: mm.distance_transform(a > 0),
         "geodesic_distance": lambda a: mm.geodesic_distance(a == 1, a > 0),
+        "watershed": mm.watershed,
+        "path_opening": lambda a: mm.path_opening(a, 20),
         "label_dilation": lambda a: mm.label_dilation(a, 1000),
     }
     inputs = {

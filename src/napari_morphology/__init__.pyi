@@ -101,6 +101,7 @@ from .operators.hull import convex_hull as convex_hull
 from .operators.hull import label_convex_hull as label_convex_hull
 from .operators.label_cleaning import label_clear_border as label_clear_border
 from .operators.label_cleaning import label_fill_holes as label_fill_holes
+from .operators.label_cleaning import label_reconstruction as label_reconstruction
 from .operators.label_cleaning import label_size_filter as label_size_filter
 from .operators.labels import label_closing as label_closing
 from .operators.labels import label_dilation as label_dilation

@@ -45,9 +45,11 @@ OTHERS = {
     **dict.fromkeys(["label", "distance_transform"], lambda a: (a > 0,)),
     "impose_minima": lambda a: (a, mirrored(a) > 0),
     "geodesic_distance": lambda a: (mirrored(a) > 0, a > 0),
+    "label_reconstruction": lambda a: (mirrored(a), a),
     "fill_from_points": lambda a: (a > 0, []),
 }
 CALLS = FLAT | OTHERS
+WITHOUT_ELEMENT = [name for name in FLAT if name.startswith(("fill", "rec", "area", "dia", "path"))]
 
 
 def call(name, image, **options):
@@ -67,7 +69,8 @@ def test_flat_operators_keep_every_dtype_and_every_bit(dtype, image):
         low, high = np.iinfo(dtype).min, np.iinfo(dtype).max
         table = np.array([low, low + 1, high - 2, high - 1, high], dtype)
     image[::3, ::5], image[4:9, 30:36] = 4, 1
-    for name in FLAT:
+    # Flat erosion has its own test of every dtype, and each costs a compilation.
+    for name in FLAT if dtype in ("u1", "f2", "f4") else WITHOUT_ELEMENT:
         assert_array_equal(call(name, table[image]), table[call(name, image)], name, strict=True)
 
 

@@ -23,6 +23,10 @@ def test_components_and_distances(scene):
     assert_allclose(mm.distance_transform(mask, border="background", **given), framed)
 
 
+def test_missing_pixels_are_not_background():
+    assert_array_equal(mm.distance_transform([0, 1, np.nan, 1]), [0, 1, np.nan, 3])
+
+
 def test_long_distances_are_exact():
     mask = np.ones((3, 70_000), bool)
     mask[0, 0] = False

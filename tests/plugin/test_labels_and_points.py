@@ -4,6 +4,9 @@ from napari.layers import Labels, Points
 from numpy.testing import assert_array_equal
 
 import napari_morphology as mm
+from napari_morphology.core.catalog import find_operation
+from napari_morphology.plugin.dock_widget import OperationWidget
+from napari_morphology.plugin.presenters import finish
 from napari_morphology.workflow.history import HISTORY_KEY
 
 
@@ -31,14 +34,16 @@ VERSIONS = {
 }
 
 
-@pytest.mark.parametrize("name", VERSIONS)
-def test_a_labels_layer_gets_the_label_version(name, cells, viewer, open_widget, click_run):
+def test_a_labels_layer_gets_the_label_version(cells, viewer):
     viewer.add_labels(cells)
-    widget = open_widget(name)
-    assert widget.notice.value == "Each label is processed on its own."
-    assert click_run(widget).startswith("Added")
-    assert isinstance(viewer.layers[-1], Labels)
-    assert_array_equal(viewer.layers[-1].data, VERSIONS[name](cells), strict=True)
+    for name, expected in VERSIONS.items():
+        widget = OperationWidget(viewer, find_operation(name))
+        assert widget.notice.value == "Each label is processed on its own."
+        call = widget.form.call()
+        result = finish(call.compute(), call)
+        assert isinstance(result, Labels)
+        assert_array_equal(result.data, expected(cells), name, strict=True)
+        widget.native.deleteLater()
 
 
 def test_the_picker_applies_to_labels(cells, viewer, open_widget, click_run):
@@ -76,6 +81,21 @@ def test_merging_labels_is_announced(cells, viewer, open_widget):
     assert widget.notice.value.startswith("All labels together")
     widget.form.source.select(viewer.add_labels(cells > 0))
     assert widget.notice.value == ""
+
+
+def test_a_painted_marker_restores_labels_or_gray_values(cells, viewer, open_widget, click_run):
+    painted = np.zeros_like(cells)
+    painted[10, 20] = 1
+    labels, gray = viewer.add_labels(cells), viewer.add_image(cells, name="gray")
+    viewer.add_labels(painted)
+    widget = open_widget("reconstruction")
+    widget.form.controls["mask"].select(labels)
+    click_run(widget)
+    assert_array_equal(viewer.layers[-1].data, cells * (cells == 200), strict=True)
+    widget.form.controls["mask"].select(gray)
+    assert click_run(widget) == "Added the layer “gray reconstruction”."
+    assert not isinstance(viewer.layers[-1], Labels)
+    assert_array_equal(viewer.layers[-1].data, cells)
 
 
 def test_fill_from_a_points_layer(cells, viewer, open_widget, click_run):

@@ -35,17 +35,21 @@ def integer_ids(frame: NDArray) -> NDArray:
 
 
 def map_labels(
-    function: Callable[[NDArray], NDArray], labels: NDArray, space: Space, extra_bytes: int
+    function: Callable[..., NDArray],
+    labels: NDArray,
+    space: Space,
+    extra_bytes: int,
+    *others: NDArray,
 ) -> NDArray:
     """Call a function from integer IDs to IDs on each frame. It needs so many bytes per pixel."""
 
-    def run(frame: NDArray) -> NDArray:
-        result = function(integer_ids(frame))
+    def run(frame: NDArray, *frames: NDArray) -> NDArray:
+        result = function(integer_ids(frame), *frames)
         if frame.dtype.kind != "f":
             return result
         return np.where(np.isnan(frame), frame, result.view(frame.dtype))
 
-    return map_frames(run, labels, space=space, copies=3 + extra_bytes / labels.itemsize)
+    return map_frames(run, labels, *others, space=space, copies=3 + extra_bytes / labels.itemsize)
 
 
 def compact(frame: NDArray) -> tuple[NDArray, NDArray]:

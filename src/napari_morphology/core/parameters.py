@@ -59,6 +59,7 @@ class Setting:
 
 
 Image = Annotated[ArrayLike, Kind.GRAY | Kind.MASK]
+Gray = Annotated[ArrayLike, Kind.GRAY]
 Mask = Annotated[ArrayLike, Kind.MASK]
 Labels = Annotated[ArrayLike, Kind.LABELS | Kind.MASK]
 AnyImage = Annotated[ArrayLike, Kind.GRAY | Kind.MASK | Kind.LABELS]

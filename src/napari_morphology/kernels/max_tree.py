@@ -1,5 +1,7 @@
 """Build a max-tree by flooding, and pass values up and down it."""
 
+from typing import Any
+
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numpy.typing import NDArray
@@ -35,7 +37,7 @@ def _mark(bits: NDArray, tiers: NDArray, level: int) -> None:
 
 
 @kernel(inline="always")
-def _drop_highest(bits: NDArray, tiers: NDArray, level: int) -> int:
+def _drop_highest(bits: NDArray, tiers: NDArray, level: Any) -> int:
     """Remove `level`, above which the set has none, and return the next below it, or -1."""
     for height in range(len(tiers)):
         word = _at(tiers[height] + (level >> 6))

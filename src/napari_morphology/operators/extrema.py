@@ -11,7 +11,7 @@ from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.frames import map_frames
 from napari_morphology.core.keys import lowest_key, to_keys
 from napari_morphology.core.options import ConnectivityOptions, space_of
-from napari_morphology.core.parameters import Image, Kind, Setting
+from napari_morphology.core.parameters import Gray, Kind, Setting
 from napari_morphology.core.points import as_markers
 from napari_morphology.core.progress import portion
 from napari_morphology.core.propagation import grow_within, reconstruct, reconstruct_keys
@@ -47,7 +47,7 @@ def find_peaks(
 
 
 def _extrema(
-    image: Image, h: float, dark: bool, extended: bool, options: ConnectivityOptions
+    image: Gray, h: float, dark: bool, extended: bool, options: ConnectivityOptions
 ) -> NDArray:
     array = as_array(image)
     space = space_of(array, options)
@@ -68,7 +68,7 @@ def _extrema(
     gives=Kind.MASK,
     keywords=["local maxima", "peaks"],
 )
-def regional_maxima(image: Image, **options: Unpack[ConnectivityOptions]) -> NDArray:
+def regional_maxima(image: Gray, **options: Unpack[ConnectivityOptions]) -> NDArray:
     """Mark every peak: each pixel or flat patch that is brighter than all its neighbors.
 
     A constant image has none. On a noisy image, `h_maxima` finds the peaks that matter.
@@ -93,7 +93,7 @@ def regional_maxima(image: Image, **options: Unpack[ConnectivityOptions]) -> NDA
     gives=Kind.MASK,
     keywords=["local minima", "pits"],
 )
-def regional_minima(image: Image, **options: Unpack[ConnectivityOptions]) -> NDArray:
+def regional_minima(image: Gray, **options: Unpack[ConnectivityOptions]) -> NDArray:
     """Mark every pit: each pixel or flat patch that is darker than all its neighbors.
 
     A constant image has none. On a noisy image, `h_minima` finds the pits that matter.
@@ -119,7 +119,7 @@ def regional_minima(image: Image, **options: Unpack[ConnectivityOptions]) -> NDA
     keywords=["find maxima", "prominence", "extended maxima", "spots", "dynamics"],
 )
 def h_maxima(
-    image: Image, h: Height, *, extended: bool = False, **options: Unpack[ConnectivityOptions]
+    image: Gray, h: Height, *, extended: bool = False, **options: Unpack[ConnectivityOptions]
 ) -> NDArray:
     """Mark the peaks that stand out from their surroundings by at least a given height.
 
@@ -151,7 +151,7 @@ def h_maxima(
     keywords=["find minima", "extended minima", "basins", "dynamics"],
 )
 def h_minima(
-    image: Image, h: Height, *, extended: bool = False, **options: Unpack[ConnectivityOptions]
+    image: Gray, h: Height, *, extended: bool = False, **options: Unpack[ConnectivityOptions]
 ) -> NDArray:
     """Mark the pits that lie below their surroundings by at least a given depth.
 
@@ -181,7 +181,7 @@ def h_minima(
     keywords=["minima imposition", "swamping", "markers"],
 )
 def impose_minima(
-    image: Image,
+    image: Gray,
     markers: Annotated[ArrayLike, Kind.LABELS | Kind.MASK | Kind.POINTS],
     **options: Unpack[ConnectivityOptions],
 ) -> NDArray:

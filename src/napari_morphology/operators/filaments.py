@@ -119,7 +119,7 @@ def _lines(
     lines = {}
     for direction in _directions(orientations, len(shape)):
         step = direction / spacing
-        leading = np.argmax(np.abs(step).round(12))
+        leading = int(np.argmax(np.abs(step).round(12)))
         count = pixels_needed(length, 1 / abs(step[leading]))
         # A line of twice the frame's extent reaches past it from every pixel.
         count = max(1, min(count, 2 * shape[leading] + 1))

@@ -107,7 +107,7 @@ def _only_selects(array: NDArray, other: NDArray) -> bool:
 def _on_scale_of(selection: NDArray, image: NDArray) -> NDArray:
     zero, one = image.dtype.type(0), image.dtype.type(1)
     low, high = np.fmin.reduce(image, axis=None, initial=zero), np.fmax.reduce(image, axis=None)
-    return np.where(selection, high if high > low else one, low)
+    return np.asarray(np.where(selection, high if high > low else one, low))
 
 
 def _repeat(step: Callable[[NDArray], NDArray], frame: NDArray, size: int) -> NDArray:

@@ -1,4 +1,4 @@
-"""Remove labels by size or at the border, and fill their holes."""
+"""Select labels by size, place or marker, and fill their holes."""
 
 import math
 from collections.abc import Callable
@@ -7,17 +7,17 @@ from typing import Annotated, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from napari_morphology.core.arrays import is_mask
+from napari_morphology.core.arrays import is_mask, require_same_shape
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.components import components
 from napari_morphology.core.grid import dual_connectivity, rim
-from napari_morphology.core.labels import as_labels, compact, label_boxes, map_labels
+from napari_morphology.core.labels import as_labels, compact, integer_ids, label_boxes, map_labels
 from napari_morphology.core.options import (
     ConnectivityOptions,
     ObjectOptions,
     space_of,
 )
-from napari_morphology.core.parameters import Labels, Setting
+from napari_morphology.core.parameters import Kind, Labels, Setting
 from napari_morphology.core.progress import portion, steps
 from napari_morphology.core.space import as_connectivity, pixels_needed
 from napari_morphology.operators.attributes import Area
@@ -25,18 +25,18 @@ from napari_morphology.operators.holes import EndPlanes, border_pixels
 
 
 def _keep_objects(
-    choose: Callable[[NDArray, int], NDArray], array: NDArray, options: ConnectivityOptions
+    choose: Callable[..., NDArray], array: NDArray, options: ConnectivityOptions, *others: NDArray
 ) -> NDArray:
-    """Keep the objects for which `choose(indices, count)` is true. A mask's are its components."""
+    """Keep the objects that `choose(indices, count, *frames)` picks. A mask's are components."""
     space = space_of(array, options)
     connectivity = as_connectivity(options["connectivity"], space.ndim)
     unlabeled = is_mask(array)
 
-    def run(frame: NDArray) -> NDArray:
+    def run(frame: NDArray, *frames: NDArray) -> NDArray:
         indices = components(frame != 0, connectivity)[0] if unlabeled else compact(frame)[0]
-        return frame * choose(indices, int(indices.max()) + 1)[indices]
+        return frame * choose(indices, int(indices.max()) + 1, *frames)[indices]
 
-    return map_labels(run, array, space, 17)
+    return map_labels(run, array, space, 17, *others)
 
 
 @operation(
@@ -125,6 +125,42 @@ def label_clear_border(
         return keep
 
     return _keep_objects(choose, as_labels(labels), options)
+
+
+@operation(
+    "Keep marked labels",
+    Family.LABELS,
+    reach=whole_frame,
+    gives=Kind.LABELS,
+    keywords=["reconstruction", "select cells", "positive cells", "overlap"],
+)
+def label_reconstruction(
+    marker: Labels, labels: Labels, **options: Unpack[ConnectivityOptions]
+) -> NDArray:
+    """Keep, whole, the labels that the marker overlaps, but not their neighbors.
+
+    If `labels` has only one value besides 0, it is a mask, and its connected components count
+    separately; only then does `connectivity` matter.
+
+    Parameters
+    ----------
+    marker : array
+        A mask or labels; nonzero pixels mark.
+    labels : array
+        Whole numbers, with 0 as background.
+
+    Returns
+    -------
+    array
+        Of the shape, dtype and IDs of `labels`.
+    """
+    marks, array = as_labels(marker, "marker"), as_labels(labels)
+    require_same_shape(marker=marks, labels=array)
+
+    def choose(indices: NDArray, count: int, marked: NDArray) -> NDArray:
+        return np.bincount(indices[integer_ids(marked) != 0], minlength=count) > 0
+
+    return _keep_objects(choose, array, options, marks)
 
 
 @operation(

@@ -21,7 +21,7 @@ from napari_morphology.core.options import (
     SpacingOptions,
     space_of,
 )
-from napari_morphology.core.parameters import Image, Kind, Labels, Mask, OptionalMask, Setting
+from napari_morphology.core.parameters import Gray, Kind, Labels, Mask, OptionalMask, Setting
 from napari_morphology.core.points import as_markers
 from napari_morphology.core.progress import portion, steps
 from napari_morphology.core.propagation import path_distance
@@ -93,7 +93,14 @@ def distance_transform(
     array of float64
         In pixels, or in the unit of `spacing`; 0 on the background.
     """
-    return _distances(as_mask(mask), border, options)
+    array = as_array(mask, "mask")
+    objects = as_mask(array)
+    if array.dtype.kind != "f":
+        return _distances(objects, border, options)
+    missing = np.isnan(array)
+    out = _distances(objects | missing, border, options)
+    out[missing] = np.nan
+    return out
 
 
 @operation(
@@ -224,7 +231,7 @@ def _draw_lines(basins: NDArray, relief: NDArray, markers: NDArray, connectivity
     keywords=["marker-controlled", "seeded", "basins", "membranes", "morphological segmentation"],
 )
 def watershed(
-    image: Image,
+    image: Gray,
     markers: Annotated[ArrayLike | None, Kind.LABELS | Kind.MASK | Kind.POINTS] = None,
     *,
     mask: OptionalMask = None,

@@ -16,7 +16,7 @@ from napari_morphology.plugin.layers import (
     layout_of,
 )
 from napari_morphology.plugin.points import with_coordinates
-from napari_morphology.workflow.arguments import fill_in, labels_as_mask, wants_mask
+from napari_morphology.workflow.arguments import fill_in, labels_as_mask, marked_input, wants_mask
 from napari_morphology.workflow.history import Source, Step, history_of
 
 
@@ -26,9 +26,10 @@ class _Pixels:
 
     data: Any
     flatten_labels: bool
+    as_bool: bool = False
 
     def load(self) -> Any:
-        return labels_as_mask(self.data) if self.flatten_labels else self.data
+        return labels_as_mask(self.data, self.as_bool) if self.flatten_labels else self.data
 
 
 @dataclass(frozen=True)
@@ -82,17 +83,19 @@ def prepare(
             axes = resolve_space(layer_data(layer).shape, axes=given["axes"]).axes
             given["axes"] = tuple(axis + 1 for axis in axes)
 
+    marked = marked_input(operation, layouts)
+
     def resolved(name: str, value: Any) -> Any:
         if isinstance(value, Image | Labels):
             flatten = isinstance(value, Labels) and wants_mask(operation, name)
-            return _Pixels(layer_data(value), flatten)
+            return _Pixels(layer_data(value), flatten, as_bool=marked is not None)
         return [resolved(name, item) for item in value] if _is_layer_list(value) else value
 
     filled = fill_in(operation, given, layouts)
     remembered = {name: origin_of(value) for name, value in given.items() if name != "progress"}
     return Call(
         operation,
-        layer,
+        layer if marked is None or channels else given[marked],
         Geometry.of(layer),
         {name: resolved(name, value) for name, value in filled.items()},
         Step(operation.name, remembered, layouts),

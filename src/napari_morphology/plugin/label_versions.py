@@ -11,7 +11,7 @@ from napari_morphology.core.catalog import Operation, find_operation
 from napari_morphology.core.choices import Choice, ElementChoice
 from napari_morphology.core.element import as_element
 from napari_morphology.core.parameters import Kind
-from napari_morphology.plugin.layers import default_axes, layer_data, sample_of
+from napari_morphology.plugin.layers import default_axes, kinds_of, layer_data, sample_of
 
 # For each operation: its label version, the arguments that are named differently there, and those
 # that it gets in addition.
@@ -59,6 +59,11 @@ def label_version(
     operation: Operation, layer: Any, arguments: Mapping[str, Any]
 ) -> tuple[Operation, Mapping[str, Any]]:
     """The operation and the arguments that do the same to each of the layer's labels."""
+    restores = operation.name == "reconstruction" and arguments.get("method") != "erosion"
+    if restores and kinds_of(layer) & Kind.MASK and holds_several_labels(arguments.get("mask")):
+        version = find_operation("label_reconstruction")
+        shared = {key: value for key, value in arguments.items() if key in version.parameters}
+        return version, {**shared, "labels": arguments["mask"]}
     if operation.name not in _VERSIONS or not holds_several_labels(layer):
         return operation, arguments
     if not arguments.get("per_object", True):

@@ -9,7 +9,7 @@ import numpy as np
 from napari_morphology.color.driver import is_ordered
 from napari_morphology.color.names import as_ordering
 from napari_morphology.core.arrays import is_mask
-from napari_morphology.core.catalog import Operation
+from napari_morphology.core.catalog import Family, Operation
 from napari_morphology.core.choices import Choice
 from napari_morphology.core.element import as_element
 from napari_morphology.core.parameters import ElementSetting, Kind
@@ -90,8 +90,15 @@ def wants_mask(operation: Operation, name: str) -> bool:
     return parameter is not None and Kind.LABELS not in (parameter.takes or Kind.LABELS)
 
 
-def labels_as_mask(labels: Any) -> Any:
-    if isinstance(labels, np.ndarray) and is_mask(labels):
+def marked_input(operation: Operation, layouts: Mapping[str, Layout]) -> str | None:
+    """The gray input in which labels only mark places. They go in as bool, and it comes out."""
+    if operation.family is not Family.GEODESIC or not any(x.labels for x in layouts.values()):
+        return None
+    return next((name for name, x in layouts.items() if not x.labels and not x.rgb), None)
+
+
+def labels_as_mask(labels: Any, as_bool: bool = False) -> Any:
+    if not as_bool and isinstance(labels, np.ndarray) and is_mask(labels):
         return labels
     return (labels if hasattr(labels, "astype") else np.asarray(labels)) != 0
 

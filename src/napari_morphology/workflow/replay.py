@@ -10,7 +10,7 @@ from napari_morphology.core.catalog import Operation, find_operation
 from napari_morphology.core.checks import whole_number
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.progress import steps as with_progress
-from napari_morphology.workflow.arguments import fill_in, labels_as_mask, wants_mask
+from napari_morphology.workflow.arguments import fill_in, labels_as_mask, marked_input, wants_mask
 from napari_morphology.workflow.history import Source, Step
 from napari_morphology.workflow.layout import Layout
 from napari_morphology.workflow.recipe_format import all_links, links_in
@@ -98,7 +98,10 @@ def _run(
             layouts[name] = replace(layout, labels=labels)
             if labels:
                 images[name] = _as_from_a_labels_layer(images[name], wants_mask(operation, name))
-    layout = layouts[operation.source.name]
+    marked = marked_input(operation, layouts)
+    if marked is not None:
+        images |= {name: images[name] != 0 for name in layouts if layouts[name].labels}
+    layout = layouts[marked or operation.source.name]
     step = transfer(step, operation, layouts, note)
     arguments = fill_in(operation, step.arguments, step.layouts)
     result = operation.function(**{**arguments, **images})
