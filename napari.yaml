@@ -16,6 +16,9 @@ contributions:
   - id: napari-morphology.batch
     title: Batch
     python_name: napari_morphology.plugin.tools.recipe_batch:BatchWidget
+  - id: napari-morphology.study
+    title: Study
+    python_name: napari_morphology.plugin.tools.study:StudyWidget
   - id: napari-morphology.erosion
     title: Erosion
     python_name: napari_morphology.plugin.widgets:erosion
@@ -397,6 +400,9 @@ contributions:
   - id: napari-morphology.invert
     title: Invert
     python_name: napari_morphology.plugin.widgets:invert
+  - id: napari-morphology.blacken_background
+    title: Blacken background
+    python_name: napari_morphology.plugin.widgets:blacken_background
   - id: napari-morphology.convolve
     title: Convolve
     python_name: napari_morphology.plugin.widgets:convolve
@@ -479,6 +485,8 @@ contributions:
     display_name: Recipe
   - command: napari-morphology.batch
     display_name: Batch
+  - command: napari-morphology.study
+    display_name: Study
   - command: napari-morphology.erosion
     display_name: 'Basic: Erosion'
   - command: napari-morphology.dilation
@@ -733,6 +741,8 @@ contributions:
     display_name: 'Prepare: Math function'
   - command: napari-morphology.invert
     display_name: 'Prepare: Invert'
+  - command: napari-morphology.blacken_background
+    display_name: 'Prepare: Blacken background'
   - command: napari-morphology.convolve
     display_name: 'Prepare: Convolve'
   - command: napari-morphology.derivative
@@ -958,6 +968,7 @@ contributions:
     - command: napari-morphology.arithmetic
     - command: napari-morphology.math_function
     - command: napari-morphology.invert
+    - command: napari-morphology.blacken_background
     - command: napari-morphology.convolve
     - command: napari-morphology.derivative
     - command: napari-morphology.laplacian

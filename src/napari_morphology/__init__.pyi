@@ -138,6 +138,7 @@ from .preprocessing.arithmetic import arithmetic as arithmetic
 from .preprocessing.arithmetic import invert as invert
 from .preprocessing.arithmetic import mask_logic as mask_logic
 from .preprocessing.arithmetic import math_function as math_function
+from .preprocessing.blackening import blacken_background as blacken_background
 from .preprocessing.convolution import convolve as convolve
 from .preprocessing.derivatives import derivative as derivative
 from .preprocessing.derivatives import laplacian as laplacian
@@ -163,6 +164,9 @@ from .preprocessing.subbands import subband_decomposition as subband_decompositi
 from .workflow.batch import BatchReport as BatchReport
 from .workflow.batch import FileReport as FileReport
 from .workflow.batch import run_batch as run_batch
+from .workflow.example_study import write_example_study as write_example_study
 from .workflow.recipes import Recipe as Recipe
 from .workflow.spectrum_files import load_spectrum as load_spectrum
 from .workflow.spectrum_files import save_spectrum as save_spectrum
+from .workflow.study import run_study as run_study
+from .workflow.study_result import Study as Study

@@ -38,7 +38,7 @@ def run_and_report(recipe: "Recipe", options: argparse.Namespace, **keywords: An
     """Run the batch, with a line for each file. The exit status is 1 if any was skipped."""
     from napari_morphology.workflow.batch import FileReport, run_batch
 
-    bar = _Bar()
+    bar = ProgressBar()
 
     def tell(report: FileReport) -> None:
         bar.clear()
@@ -67,7 +67,7 @@ def run_and_report(recipe: "Recipe", options: argparse.Namespace, **keywords: An
     return 1 if report.failed else 0
 
 
-class _Bar:
+class ProgressBar:
     """A progress bar on a terminal. A log file gets none."""
 
     def __init__(self) -> None:

@@ -23,7 +23,11 @@ def _copy_and_colors(array: NDArray, options: AlphaOptions) -> tuple[NDArray, ND
 
 
 @operation(
-    "Add impulse noise", Family.COLOR, reach=whole_frame, keywords=["salt and pepper", "specks"]
+    "Add impulse noise",
+    Family.COLOR,
+    reach=whole_frame,
+    joins_frames=True,
+    keywords=["salt and pepper", "specks"],
 )
 def impulse_noise(
     image: Image,
@@ -75,7 +79,13 @@ def impulse_noise(
     return out
 
 
-@operation("Add Gaussian noise", Family.COLOR, reach=whole_frame, keywords=["grain", "white noise"])
+@operation(
+    "Add Gaussian noise",
+    Family.COLOR,
+    reach=whole_frame,
+    joins_frames=True,
+    keywords=["grain", "white noise"],
+)
 def gaussian_noise(
     image: Image,
     sigma: Annotated[float, Setting(label="Standard deviation", minimum=0, initial=10)],

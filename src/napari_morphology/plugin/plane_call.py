@@ -148,7 +148,7 @@ class PlaneCall:
         for first in range(result.ndim - len(sizes), -1, -1):
             if list(result.shape[first : first + len(sizes)]) == sizes:
                 return result[(slice(None),) * first + tuple(cuts)]
-        raise NoPreviewError("No preview: the result has other planes than the layer.")
+        raise NoPreviewError("No preview: the result has other pixels than the layer.")
 
 
 _NEEDS_ALL_PLANES = (

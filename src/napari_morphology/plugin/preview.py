@@ -66,7 +66,6 @@ class Preview(Container):
         self._ending = QTimer(self.native, singleShot=True)
         self._ending.timeout.connect(self.stop)
         self._hiding = _WhenHidden(self.native, self.stop)
-        self.native.destroyed.connect(self._let_go)
         self.box.changed.connect(self._switch)
 
     @property
@@ -84,9 +83,11 @@ class Preview(Container):
 
     def _switch(self, on: bool) -> None:
         if on:
+            self.native.destroyed.connect(self._let_go)
             self._viewer.layers.events.removed.connect(self._notice_removal)
             self.request()
         else:
+            self.native.destroyed.disconnect(self._let_go)
             self._debounce.stop()
             self._let_go()
             self._say("")

@@ -1,6 +1,7 @@
 """Controls for a color and for the white level."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -27,16 +28,22 @@ class Eyedropper(PushButton):
         self._viewer, self._receive = viewer, receive
         self.native.setCheckable(True)
         self.native.toggled.connect(self._listen)
-        self.native.destroyed.connect(lambda: self._listen(False))
 
     def _listen(self, pressed: bool) -> None:
         callbacks = self._viewer.mouse_drag_callbacks
         if self._click in callbacks:
             callbacks.remove(self._click)
+            with suppress(RuntimeError, TypeError):
+                self.native.destroyed.disconnect(self._let_go)
             self._viewer.cursor.style = "standard"
         if pressed:
             callbacks.append(self._click)
             self._viewer.cursor.style = "cross"
+            # Only for now: at exit, the viewer may be gone before the button is.
+            self.native.destroyed.connect(self._let_go)
+
+    def _let_go(self) -> None:
+        self._listen(False)
 
     def _click(self, viewer: Any, event: Any) -> None:
         # In the 3D view a click is a ray, not a pixel.
@@ -194,3 +201,20 @@ class WhiteLevelControl(NumberControl):
 
     def value(self) -> float | None:
         return self.box.value if self.used.value else self._found if self._needed else None
+
+
+class BackgroundControl(ColorControl):
+    """The color that is to be blackened."""
+
+    priority = 1
+
+    @classmethod
+    def accepts(cls, parameter: Parameter, operation: Operation) -> bool:
+        return (operation.name, parameter.name) == ("blacken_background", "color")
+
+    def __init__(self, parameter: Parameter, viewer: Any) -> None:
+        super().__init__(parameter, viewer)
+        self.edit.native.setPlaceholderText("black")
+
+    def value(self) -> Any:
+        return super().value() or 0

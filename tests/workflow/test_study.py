@@ -1,0 +1,156 @@
+import io
+
+import imageio.v3 as iio
+import numpy as np
+import pandas as pd
+import pytest
+import tifffile
+from matplotlib.figure import Figure
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.stats import pearsonr
+
+import napari_morphology as mm
+from napari_morphology.cli import main
+from napari_morphology.workflow.example_study import DOSES, grain_diameter
+from napari_morphology.workflow.pictures import Picture
+from napari_morphology.workflow.study_result import pearson
+from napari_morphology.workflow.tiff import write_tiff
+
+
+@pytest.fixture(scope="module")
+def table(tmp_path_factory):
+    return mm.write_example_study(tmp_path_factory.mktemp("study"))
+
+
+@pytest.fixture(scope="module")
+def study(table):
+    return mm.run_study(table, spectra=["pattern", ("pattern", {"element": "square"})], max_size=16)
+
+
+def rows(table, spectrum="pattern", **columns):
+    return table.query(
+        " and ".join(f"{k} == {v!r}" for k, v in {"spectrum": spectrum, **columns}.items())
+    )
+
+
+def square(side):
+    return np.pad(np.full((side, side), 900, np.uint16), 3)
+
+
+def listed(folder, pictures, conditions):
+    for number, picture in enumerate(pictures):
+        write_tiff(picture, folder / f"{number}.tif")
+    files = [folder / f"{number}.tif" for number in range(len(pictures))]
+    return pd.DataFrame({"file": files, "dose": conditions})
+
+
+def test_the_example_shows_the_sizes_that_it_was_made_with(study):
+    medians = rows(study.summary, parameter="physical_median")
+    assert_allclose(medians["mean"], [grain_diameter(dose) for dose in DOSES], atol=0.4)
+    assert rows(study.correlations, parameter="physical_mean").r.item() > 0.95
+
+
+def test_the_statistics_are_those_of_the_images(study, table):
+    images, other = rows(study.images), rows(study.images, "pattern (element=square)")
+    summary = rows(study.summary, parameter="roughness")
+    expected = images.groupby("condition").roughness.agg(["count", "mean", "std", "median"])
+    assert_allclose(summary[["n", "mean", "sd", "median"]], expected)
+    found = rows(study.correlations, parameter="roughness")
+    assert_allclose(found.r, pearsonr(images.condition, images.roughness)[0])
+    assert_allclose(found.r_pooled, pearsonr(DOSES, summary.pooled)[0])
+    between = rows(study.between_spectra, parameter="roughness")
+    assert_allclose(between.r, pearsonr(images.roughness, other.roughness)[0])
+
+    untreated = [tifffile.imread(table.parent / name) for name in images.file[:4]]
+    pooled = sum(mm.pattern_spectrum(image, max_size=16) for image in untreated)
+    assert_array_equal(study.pooled_spectra["pattern"][0].values, pooled.values)
+    assert summary.pooled.iloc[0] == pooled.parameters.roughness
+
+
+def test_an_undefined_coefficient_is_nan():
+    assert np.isnan(
+        [pearson([1, 2], [3, 5])[0], pearson([1, 2, 3], [0.1 + 0.2, 0.3, 0.3])[0]]
+    ).all()
+    assert pearson([1, 2, 3, 4], [1e200, np.nan, 3e200, 4e200]) == (pytest.approx(1), 3)
+
+
+def test_the_plot_has_points_mean_deviation_and_median(study):
+    ax = study.plot(ax=Figure().add_subplot())
+    summary = rows(study.summary, parameter="physical_mean")
+    lines = {line.get_label(): line.get_ydata() for line in ax.lines}
+    mean, _, (bars,) = ax.containers[0]
+    assert_allclose(lines["images"], rows(study.images).physical_mean)
+    assert_allclose(lines["median"], summary["median"])
+    assert_allclose(mean.get_ydata().astype(float), summary["mean"])
+    assert_allclose(np.ptp(bars.get_segments(), axis=1)[:, 1], 2 * summary["sd"])
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("dose (µM)", "Mean width (µm)")
+
+
+def test_blackening():
+    image = np.array([[[30, 40, 90, 255], [79, 0, 41, 9], [80, 40, 90, 255]]], np.uint8)
+    result = mm.blacken_background(image, (30, 40, 90), 50, channel_axis=-1, alpha=True)
+    assert result.tolist() == [[[0, 0, 0, 255], [0, 0, 0, 9], [80, 40, 90, 255]]]
+    gray = np.array([[1, np.nan, np.inf, 7]], ">f2")
+    assert_array_equal(mm.blacken_background(gray, 2, 3), [[0, np.nan, np.inf, 7]])
+    with pytest.raises(ValueError, match="color must have one value for each"):
+        mm.blacken_background(gray, (1, 2))
+
+
+def test_photographs_are_prepared_in_the_order_of_the_thesis(tmp_path, rng):
+    photo = (np.array([30, 40, 90]) + rng.integers(0, 30, (30, 30, 3))).astype(np.uint8)
+    photo[5:12, 5:12] = 200, 180, 20
+    iio.imwrite(tmp_path / "a.png", photo)
+    table = pd.DataFrame({"file": [tmp_path / "a.png"], "load": [8]})
+    options = {"background": (30, 40, 90), "equalize": True, "otsu": True, "pixel_size": 2}
+    study = mm.run_study(table, spectra=[("pattern", {"element": "square"})], **options)
+    ((spectrum,),) = study.spectra.values()
+    assert (spectrum.values.tolist(), spectrum.sizes[-1]) == ([0, 0, 0, 49], 14)
+
+
+def test_units_are_converted_and_unlike_pixels_are_not_pooled(tmp_path):
+    pictures = [
+        Picture(square(side), "YX", "", dict.fromkeys("YX", size), unit)
+        for side, size, unit in [(3, 0.5, "µm"), (5, 500, "nm"), (3, 1, "µm"), (3, 2, "µm")]
+    ]
+    spectra = [("pattern", {"element": "square"})]
+    study = mm.run_study(listed(tmp_path, pictures, [1, 1, 2, 2]), spectra=spectra)
+    assert_allclose(study.images.physical_mean, [1.5, 2.5, 3, 6])
+    assert_allclose(study.pooled.physical_mean, [(9 * 1.5 + 25 * 2.5) / 34, np.nan])
+    assert "at 2.0 are not pooled" in study.notes[-1]
+    pictures[1] = Picture(square(3), "YX", "", {})
+    with pytest.raises(ValueError, match=r"1\.tif has none"):
+        mm.run_study(listed(tmp_path, pictures, [1, 1, 2, 2]))
+
+
+def test_one_channel_of_a_volume(tmp_path):
+    data = np.zeros((9, 2, 15, 15), np.uint16)
+    data[3:6, 1, 5:10, 5:10] = 7
+    picture = Picture(data, "ZCYX", "", {"Z": 1, "Y": 0.5, "X": 0.5}, "µm")
+    (found,) = mm.run_study(listed(tmp_path, [picture], [1]), gray=1).spectra["pattern"]
+    expected = mm.pattern_spectrum(data[:, 1], "ball", 25, spacing=(1, 0.5, 0.5))
+    assert_array_equal(found.values, expected.values)
+
+
+def test_saved_text_is_never_a_formula(tmp_path):
+    pictures = [Picture(square(3), "YX", "", {})] * 2
+    study = mm.run_study(listed(tmp_path, pictures, ["=1+1", "$\\frac$"]))
+    study.save(tmp_path / "out")
+    assert study.correlations.empty
+    for name in ("images", "pooled", "summary", "spectra"):
+        saved = pd.read_csv(tmp_path / "out" / f"study-{name}.csv")
+        assert set(saved.condition) == {"'=1+1", "$\\frac$"}
+
+
+def test_a_damaged_image_stops_the_study(tmp_path):
+    (tmp_path / "a.tif").write_text("no image")
+    with pytest.raises(ValueError, match=r"a\.tif cannot be read"):
+        mm.run_study(pd.DataFrame({"file": [tmp_path / "a.tif"], "dose": [1]}))
+
+
+def test_the_command_prints_the_table(study, table, capsys):
+    assert main(["study", str(table), "--max-size", "16"]) == 0
+    printed = capsys.readouterr().out.split("\n\n")[0].removeprefix("Images\n")
+    images = pd.read_csv(io.StringIO(printed), sep=r"\s+")
+    assert_allclose(images.physical_mean, rows(study.images).physical_mean, rtol=1e-3)
+    assert main(["study", str(table), "--spectrum", "nonsense"]) == 2
+    assert "nonsense" in capsys.readouterr().err
