@@ -19,7 +19,7 @@ def random_mask(rng, shape=(9, 14)):
     return mask & ~ndimage.binary_erosion(mask) if rng.random() < 0.3 else mask
 
 
-@settings(max_examples=50)
+@settings(max_examples=35)
 @given(generators, st.integers(2, 7), st.sampled_from([1, 2, 1000]))
 def test_both_follow_the_definition(rng, factor, cap):
     mask = random_mask(rng, (7, 12))

@@ -8,10 +8,12 @@ from skimage import data
 
 import napari_morphology as mm
 from napari_morphology.core.catalog import Family, Kind, all_operations
+from napari_morphology.plugin.form import Form
+from napari_morphology.plugin.presenters import finish
 from tests.interpolation.naive_interpolation import blobs
 
 ENLARGERS = [
-    operation.name
+    operation
     for operation in all_operations()
     if operation.family is Family.INTERPOLATION and operation.gives is Kind.SAME
 ]
@@ -30,6 +32,7 @@ def outer_corners(layer):
     return [layer.data_to_world(corner) for corner in itertools.product(*ends)]
 
 
+@pytest.mark.filterwarnings("ignore:Non-orthogonal slicing")
 @pytest.mark.parametrize("factor", [3, (2.4, 2, 3), (1, 4, 4)])
 def test_the_result_lies_over_its_source_under_any_transform(factor, rng):
     labels = blobs(rng, (5, 7, 9), 3)
@@ -45,17 +48,16 @@ def test_the_result_lies_over_its_source_under_any_transform(factor, rng):
         assert_allclose(outer_corners(result), outer_corners(source))
 
 
-def test_every_widget_works_untouched(viewer, open_widget, click_run, rng):
+def test_every_form_works_untouched(viewer, qtbot, rng):
     source = viewer.add_image(blobs(rng, (12, 14)) * 255, scale=(2, 1), translate=(3, 4))
-    for name in ENLARGERS:
-        viewer.layers.selection.active = source
-        widget = open_widget(name)
-        assert click_run(widget).startswith("Added the layer"), name
-        result = viewer.layers.pop()
+    for operation in ENLARGERS:
+        form = Form(operation, viewer)
+        qtbot.addWidget(form.native)
+        call = form.call()
+        result = finish(call.compute(), call)
         assert result.data.size > source.data.size
         assert set(result.data.flat) == {0, 255}
         assert_allclose(outer_corners(result), outer_corners(source))
-        viewer.window.remove_dock_widget(widget.native)
 
 
 def test_one_click_makes_the_voxels_isotropic(viewer, open_widget, click_run, rng):

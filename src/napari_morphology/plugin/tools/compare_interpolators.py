@@ -9,7 +9,8 @@ from qtpy.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 from napari_morphology.core.catalog import Family, find_operation
 from napari_morphology.core.parameters import Kind
 from napari_morphology.plugin.call import Call
-from napari_morphology.plugin.dock_widget import OperationWidget
+from napari_morphology.plugin.dock_widget import DockWidget
+from napari_morphology.plugin.form import Form
 from napari_morphology.plugin.presenters.arrays import result_layer
 from napari_morphology.plugin.run_panel import Task
 from napari_morphology.plugin.tools import tool
@@ -19,11 +20,14 @@ _TALLEST_TABLE = 240
 
 
 @tool("compare_interpolators", "Compare interpolators", Family.INTERPOLATION)
-class CompareInterpolatorsWidget(OperationWidget):
+class CompareInterpolatorsWidget(DockWidget):
     """`results` has the layer of each row of the `table`, best first."""
 
     def __init__(self, napari_viewer: Any) -> None:
-        super().__init__(napari_viewer, find_operation("compare_interpolators"))
+        operation = find_operation("compare_interpolators")
+        super().__init__(napari_viewer, operation.summary)
+        self.form = Form(operation, self.viewer)
+        self.add_part(self.form)
         self.results: list[Layer] = []
         self.table = QTableWidget(
             visible=False,
