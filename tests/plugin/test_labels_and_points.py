@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
-from napari.layers import Labels, Points
+from napari.layers import Image, Labels, Points
 from numpy.testing import assert_array_equal
 
 import napari_morphology as mm
 from napari_morphology.core.catalog import find_operation
+from napari_morphology.core.choices import ElementChoice
 from napari_morphology.plugin.dock_widget import OperationWidget
 from napari_morphology.plugin.presenters import finish
 from napari_morphology.workflow.history import HISTORY_KEY
@@ -111,6 +112,22 @@ def test_a_flat_point_is_in_every_plane(cells):
     stack = Labels(np.stack([cells, cells]))
     filled = mm.apply(mm.fill_from_points, stack, points=Points([[14, 20]]), axes=(1, 2))
     assert filled.data[:, 14, 20].tolist() == [200, 200]
+
+
+def test_recipes_repeat_what_the_widgets_did(cells, tmp_path):
+    gray, labels = Image(cells), Labels(cells)
+    for result in (
+        mm.apply(mm.erosion, labels, element=ElementChoice("disk", 2)),
+        mm.apply(mm.closing, labels, element=ElementChoice("square", 1)),
+        mm.apply(mm.fill_from_points, labels, points=Points([[14, 20]])),
+        mm.apply(mm.reconstruction, mm.apply(mm.h_maxima, gray, h=50), mask=gray),
+    ):
+        recipe = mm.Recipe.of(result)
+        recipe.save(tmp_path / "recipe.json")
+        assert_array_equal(mm.Recipe.load(tmp_path / "recipe.json").run(cells), result.data)
+        names = {"__name__": "script"}
+        exec(recipe.to_script(), names)
+        assert_array_equal(names["process"](cells), result.data)
 
 
 def test_the_height_starts_from_the_contrast(viewer, open_widget):
