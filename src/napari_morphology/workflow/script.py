@@ -14,7 +14,7 @@ from napari_morphology.core.choices import ElementChoice
 from napari_morphology.core.element import Element
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.signature import REQUIRED
-from napari_morphology.workflow.arguments import fill_in, wants_mask
+from napari_morphology.workflow.arguments import fill_in, marked_input, wants_mask
 from napari_morphology.workflow.encoding import is_storable, settings
 from napari_morphology.workflow.history import Source, Step
 from napari_morphology.workflow.recipe_format import Link, links_in
@@ -118,6 +118,8 @@ class _Writer:
                 text += "[..., :3]"
         if not layout.labels:
             return text
+        if marked_input(operation, step.layouts):
+            return f"{text} != 0"
         helper = "as_mask" if wants_mask(operation, name) else "as_labels"
         self.helpers.add(helper)
         return self._numpy(f"{helper}({text})")
