@@ -1,9 +1,16 @@
-"""The one way that kernels are compiled."""
+"""The one way that kernels are compiled, and their cache on disk."""
 
+import hashlib
+import pickle
+import uuid
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
-from numba import njit
+import numba
+from numba.core.caching import FunctionCache
+from numba.core.serialize import dumps
 
 
 def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
@@ -12,5 +19,56 @@ def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
     Kernels never use Numba's own parallel loops. Under its workqueue layer those abort the process
     when two threads enter them, and napari runs one of its own to color labels.
     """
-    decorate = njit(nogil=True, cache=True, **options)
+
+    def decorate(source: Callable[..., Any]) -> Any:
+        compiled = numba.njit(nogil=True, **options)(source)
+        compiled._cache = _SharedCache(source)
+        return compiled
+
     return decorate if function is None else decorate(function)
+
+
+class _SharedCache(FunctionCache):
+    """A kernel's cache, which any number of processes may fill at once."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = numba.__version__, self._impl.locator.get_source_stamp()
+        self._cache_file = _Entries(Path(self.cache_path), self._impl.filename_base, stamp)
+
+
+class _Entries:
+    """One self-contained file for each signature, named after it and replaced in one step.
+
+    Numba numbers its files and lists them in an index. Two processes can take the same number, and
+    the index then hands out the machine code of one dtype for another. With no index there is
+    nothing to lock, which suits the network drives of clusters and workers that get killed.
+    """
+
+    def __init__(self, folder: Path, name: str, stamp: Any) -> None:
+        self._folder, self._name, self._stamp = folder, name, stamp
+
+    def load(self, key: Any) -> Any:
+        # Whatever is missing, damaged or out of date is compiled again.
+        with suppress(Exception), self._path(key).open("rb") as file:
+            if pickle.load(file) == self._stamp and pickle.load(file) == key:
+                return pickle.load(file)
+        return None
+
+    def save(self, key: Any, code: Any) -> None:
+        draft = self._folder / f"{uuid.uuid4().hex}.tmp"
+        # A full disk costs the next start some time, and must not stop this one.
+        with suppress(OSError):
+            try:
+                draft.write_bytes(dumps(self._stamp) + dumps(key) + dumps(code))
+                draft.replace(self._path(key))
+            finally:
+                draft.unlink(missing_ok=True)
+
+    def flush(self) -> None:
+        for path in self._folder.glob(f"{self._name}.*.nbc"):
+            path.unlink(missing_ok=True)
+
+    def _path(self, key: Any) -> Path:
+        digest = hashlib.sha256(repr(key).encode()).hexdigest()[:16]
+        return self._folder / f"{self._name}.{digest}.nbc"
