@@ -94,7 +94,8 @@ def _move_to(
     state[1] = done
 
 
-@kernel
+# Without reference counts, on which the threads would wait for every row that they take.
+@kernel(_nrt=False)
 def combine_trees(
     chains: NDArray,
     trees: NDArray,

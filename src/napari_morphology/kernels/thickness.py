@@ -22,7 +22,8 @@ def fitting_radii(squared: NDArray, step: float, radii: NDArray, widths: NDArray
         radii[i], widths[i] = radius, max(2 * radius + 1, 0) * step
 
 
-@kernel
+# Without reference counts, on which the threads would wait for every row that they take.
+@kernel(_nrt=False)
 def paint_balls(
     radii: NDArray, sizes: NDArray, step: float, margin: int, out: NDArray, start: int, stop: int
 ) -> None:
