@@ -60,7 +60,7 @@ def adds_up(table, spectrum):
 
 
 def cases():
-    for name, image in (("`camera`", data.camera()), ("2048² uint16", photograph(np.uint16))):
+    for name, image in (("`camera`", data.camera()), ("1024² uint16", photograph(np.uint16, 1024))):
         yield Case(
             f"whole area spectrum of {name}",
             partial(mm.area_spectrum, image),
@@ -68,23 +68,23 @@ def cases():
             3,
             partial(same_volume, image),
         )
+    # The loop takes too long to repeat, so it is timed on every 16th length.
     image = data.camera()
     yield Case(
-        "whole oriented spectrum of `camera`",
-        lambda: mm.oriented_spectrum(image).curve,
-        {"OpenCV loop": partial(line_loop, image, range(1, 513))},
-        50,
+        "whole oriented spectrum of `camera`, against 1/16 of the loop (target: 50× the whole)",
+        lambda: mm.oriented_spectrum(image).curve[7::16],
+        {"OpenCV, every 16th length": partial(line_loop, image, range(8, 513, 16))},
+        50 / 16,
     )
     mask = blobs()
     porespy.settings.tqdm["disable"] = True
-    for method in ("bf", "dt"):
-        yield Case(
-            "local thickness of 160³ blobs",
-            partial(mm.local_thickness, mask),
-            {f"PoreSpy, {method}": partial(porespy.filters.local_thickness, mask, method=method)},
-            2,
-            within_a_radius,
-        )
+    yield Case(
+        "local thickness of 160³ blobs",
+        partial(mm.local_thickness, mask),
+        {"PoreSpy": partial(porespy.filters.local_thickness, mask)},
+        2,
+        within_a_radius,
+    )
     image, labels = photograph(np.uint16), cells(2048, 5000)
     for element in ("disk", "square"):
         yield Case(

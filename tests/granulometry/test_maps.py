@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage
 
 import napari_morphology as mm
+from napari_morphology.core.catalog import find_operation
 from napari_morphology.granulometry.objects import spectrum_in_row
 from tests.granulometry import naive_spectra
 from tests.granulometry.test_pattern import FAMILIES, bumps
@@ -34,6 +35,15 @@ def test_size_transform_and_size_map_match_their_definitions(rng, shape, dark):
     assert_array_equal(stack.sum(axis=0), image - image.min())
     widths = 2 * (3 - losses[::-1].argmax(axis=0)) + 1
     assert_array_equal(mm.size_map(given, shape, **options), widths * losses.any(axis=0))
+
+
+def test_a_size_map_looks_no_further_than_its_reach(rng):
+    image = ndimage.uniform_filter(rng.integers(0, 255, (40, 50), np.uint8), 5)
+    operation = find_operation("size_map")
+    arguments = {name: parameter.default for name, parameter in operation.parameters.items()}
+    far, _ = operation.reach(arguments | {"image": image, "max_size": 3})
+    part = mm.size_map(image[20 - far : 22 + far], max_size=3)
+    assert_array_equal(part[far:-far], mm.size_map(image, max_size=3)[20:22])
 
 
 def test_maps_keep_frames_nan_and_the_whole_range():
@@ -125,7 +135,7 @@ def test_objects_in_frames_and_at_the_frame():
     assert_array_equal(table["physical_mean"], [1.5, 2.5, np.nan, 2.5])
     assert table["width_2.5"].tolist() == [0, 37.5, 0, 37.5]
     assert mm.object_spectra(movie, labels, cut_objects="exclude")["label"].tolist() == [9, 9]
-    assert mm.object_spectra(movie[0], labels > 0)["pixels"].tolist() == [9, 25]
+    assert mm.object_spectra(movie[0], labels > 0)["pixels"].tolist() == [34]
     for image in (labels, labels[:0]):
         assert mm.object_spectra(image, 0 * image).shape[0] == 0
     with pytest.raises(ValueError, match="labels has shape"):

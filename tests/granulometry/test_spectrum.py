@@ -58,3 +58,42 @@ def test_plot_mirrors_dark_sizes_and_keeps_names_as_text():
 def test_a_large_remainder_gets_a_hint():
     assert hint(spectrum([1, 1], bright_remainder=8)).startswith("80% of the signal")
     assert hint(spectrum([1, 1], bright_remainder=1)) == ""
+
+
+def test_pooling_two_images_is_measuring_them_side_by_side():
+    small, large = (np.pad(np.ones((n, n), bool), (9 - n) // 2 + 1) for n in (3, 7))
+    parts = [mm.area_spectrum(image, polarity="both") for image in (small, large)]
+    together = mm.area_spectrum(np.stack([small, large]), polarity="both", axes=(1, 2))
+    assert sum(parts).to_frame().equals(together.to_frame())
+
+
+@pytest.mark.parametrize(
+    ("other", "difference"),
+    [
+        ({"element": "square"}, "element"),
+        ({"max_size": 3}, "max_size"),
+        ({"polarity": "dark"}, "polarity"),
+        ({"spacing": (2, 1)}, "spacing"),
+        ({"unit": "mm"}, "unit"),
+    ],
+)
+def test_spectra_that_were_measured_differently_are_not_pooled(other, difference):
+    image = np.eye(5, dtype=np.uint8)
+    with pytest.raises(ValueError, match=f"differ in {difference}"):
+        mm.pattern_spectrum(image, spacing=1) + mm.pattern_spectrum(image, **{"spacing": 1} | other)
+
+
+def test_fourier_spectra_of_different_frames_need_one_step():
+    images = np.eye(8), np.eye(12)
+    with pytest.raises(ValueError, match="same step"):
+        sum(mm.fourier_spectrum(image) for image in images)
+    parts = [mm.fourier_spectrum(image, step=0.1) for image in images]
+    assert sum(parts).values.sum() == pytest.approx(sum(part.values.sum() for part in parts))
+
+
+def test_heat_map():
+    movie = np.zeros((3, 9), np.uint8)
+    movie[0, 1], movie[1, 1:4] = 5, 1
+    ax = mm.pattern_spectrum(movie, "diamond", axes=1).plot_frames(Figure().add_subplot())
+    assert ax.collections[0].get_array().tolist() == [[1, 0], [0, 1], [0, 0]]
+    assert ax.get_xlim() == (0, 4)

@@ -112,7 +112,7 @@ def area_spectrum(
         Literal["linear", "square", "diamond", "disk"], Setting("Bins grow as")
     ] = "disk",
     step: Annotated[int, Setting(minimum=1, maximum=10**9)] = 1,
-    edges: Sequence[float] | None = None,
+    edges: Annotated[Sequence[float] | None, Setting("Bin edges", advanced=True)] = None,
     **options: Unpack[ConnectedSpectrumOptions],
 ) -> Spectrum:
     """Measure the areas of the structures in an image, or in 3D their volumes, whatever the shape.

@@ -1,16 +1,17 @@
 """Images of what a sieve takes from each pixel."""
 
-from collections.abc import Iterator
-from typing import Annotated, Literal, Unpack
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
+from napari_morphology.color.driver import is_ordered
 from napari_morphology.core.arrays import as_array, native_dtype, saturate
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.checks import require_memory
 from napari_morphology.core.parameters import Image, Kind, Setting
-from napari_morphology.granulometry.families import ElementFamily
+from napari_morphology.granulometry.families import ElementFamily, sieve_reach
 from napari_morphology.granulometry.heights import heights
 from napari_morphology.granulometry.measure import MaxSize
 from napari_morphology.granulometry.pattern import ByOpenings, FrameBorder
@@ -114,10 +115,17 @@ def size_transform(
     return specimen.like_input(out)
 
 
+def _map_reach(arguments: Mapping[str, Any]) -> list[int] | None:
+    """The default floor is global. It matters at a "floor" border, and to how floats round."""
+    exact = np.dtype(arguments["image"].dtype).kind != "f" and not is_ordered(arguments)
+    local = arguments["floor"] is not None or (exact and arguments["border"] == "ignore")
+    return sieve_reach(arguments) if local else None
+
+
 @operation(
     "Size map",
     Family.GRANULOMETRY,
-    reach=whole_frame,
+    reach=_map_reach,
     gives=Kind.GRAY,
     keywords=["local size", "opening transform", "gray thickness", "width map", "local scale"],
 )

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from napari_morphology.core.arrays import as_array, for_kernel, read_only
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.checks import require_memory
-from napari_morphology.core.components import components
 from napari_morphology.core.labels import as_labels, integer_ids
 from napari_morphology.core.parameters import Image, Kind, Labels
 from napari_morphology.core.progress import portion, steps
@@ -112,7 +111,7 @@ def object_spectra(
         A mask or a gray image.
     labels : array
         The objects, with 0 as background. One frame's labels may serve all frames and channels. A
-        bool mask is split into its connected objects.
+        mask is one object, so `label` it first.
     element : str or Element
         The shape of the sieve's holes, as in `pattern_spectrum`.
     max_size : int, optional
@@ -137,11 +136,9 @@ def object_spectra(
     def measure(index: Index, frame: NDArray, ground: Ground) -> _Objects:
         ids = integer_ids(for_kernel(label_frames[index]))
         cut = ids[:0].ravel()
-        with portion(0, 0):
-            if regions.dtype.kind == "b":
-                ids = components(ids, ids.ndim)[0]
-            if options["cut_objects"] != "keep":
-                original = for_kernel(specimen.frames_of(specimen.image)[index])
+        if options["cut_objects"] != "keep":
+            original = for_kernel(specimen.frames_of(specimen.image)[index])
+            with portion(0, 0):
                 cut = np.unique(ids[frame_edge(original, options["cut_objects"])])
         return _measure(index, ids, cut, frame, ground, method)
 

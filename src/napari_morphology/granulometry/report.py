@@ -4,6 +4,9 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
+import numpy as np
+from numpy.typing import NDArray
+
 from napari_morphology.granulometry.spectrum import Spectrum
 
 if TYPE_CHECKING:
@@ -15,6 +18,18 @@ _LARGE_REMAINDER = 0.5
 def readable_parameters(spectrum: Spectrum) -> dict[str, str]:
     """The parameters by their plain names, rounded for reading."""
     p, quantity, unit = spectrum.parameters, spectrum.quantity, spectrum.unit
+    if spectrum.kind == "fourier":
+        return {
+            "Peak frequency": _rounded(spectrum.sizes[spectrum.values.argmax()], unit),
+            "Mean frequency": _rounded(p.physical_mean, unit),
+            "Median frequency": _rounded(p.physical_median, unit),
+            "Mean": _rounded(p.average_size, "bins"),
+            "Standard deviation": _rounded(p.std, "bins"),
+            "Skewness": _rounded(p.skewness),
+            "Kurtosis": _rounded(p.kurtosis),
+            "Energy": _rounded(p.energy),
+            "Entropy": _rounded(p.roughness, "bits"),
+        }
     return {
         f"Mean {quantity}": _rounded(p.physical_mean, unit),
         f"Median {quantity}": _rounded(p.physical_median, unit),
@@ -35,6 +50,15 @@ def _rounded(value: float, unit: str = "") -> str:
     if value != value:
         return "–"
     return f"{value:,.0f} {unit}".strip() if abs(value) >= 999.5 else f"{value:.3g} {unit}".strip()
+
+
+def size_range(spectrum: Spectrum, bins: NDArray) -> str:
+    """Some bins in words, such as "dark width 3–7 µm"."""
+    # Where sizes are lower edges, a bin ends at the size of the next.
+    beyond = bins + np.where(bins < 0, -1, 1) * (spectrum.kind in ("area", "path"))
+    sizes = spectrum.sizes[np.isin(spectrum.bins, [bins, beyond])]
+    ends = "–".join(dict.fromkeys(_rounded(size) for size in (sizes.min(), sizes.max())))
+    return f"{'dark ' * bool(bins.max() < 0)}{spectrum.quantity} {ends} {spectrum.unit}"
 
 
 def hint(spectrum: Spectrum) -> str:

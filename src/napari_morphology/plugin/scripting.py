@@ -47,16 +47,18 @@ def show_spectrum(viewer: Any, spectrum: Spectrum) -> Any:
     ----------
     viewer : napari.Viewer
     spectrum : Spectrum
+        One that `apply` gave stays linked to its layer: dragging over the plot lights sizes up.
 
     Returns
     -------
     QWidget
         The plot.
     """
+    from napari_morphology.plugin.spectrum_link import link_of
     from napari_morphology.plugin.spectrum_plot import spectrum_plot
 
     if not isinstance(spectrum, Spectrum):
         raise TypeError(f"spectrum must be a Spectrum, not {describe(spectrum)}.")
     plot = spectrum_plot(viewer)
-    plot.add(spectrum)
+    plot.add(spectrum, link_of(spectrum))
     return plot

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from napari_morphology.core.progress import Progress
 from napari_morphology.granulometry.measure import DEFAULT_MAX_SIZE
@@ -11,21 +12,23 @@ from napari_morphology.workflow.output import export_spectra
 from napari_morphology.workflow.pictures import Picture
 
 
-def picture_spectrum(picture: Picture, progress: Progress | None = None) -> Spectrum:
-    """The spectrum by disks, or by balls where the file has a Z axis."""
+def demo_arguments(picture: Picture) -> dict[str, Any]:
+    """For the spectrum by disks, or by balls where the file has a Z axis."""
     letters = [letter for letter in "ZYX" if letter in picture.axes]
     sizes = picture.pixel_sizes
     if sizes and "Z" in letters and "Z" not in sizes:
         letters.remove("Z")
-    spectrum = pattern_spectrum(
-        picture.data,
-        "ball" if len(letters) == 3 else "disk",
-        DEFAULT_MAX_SIZE,
-        axes=[picture.axes.index(letter) for letter in letters],
-        spacing=[sizes[letter] for letter in letters] if sizes else None,
-        unit=picture.unit,
-        progress=progress,
-    )
+    return {
+        "element": "ball" if len(letters) == 3 else "disk",
+        "max_size": DEFAULT_MAX_SIZE,
+        "axes": [picture.axes.index(letter) for letter in letters],
+        "spacing": [sizes[letter] for letter in letters] if sizes else None,
+        "unit": picture.unit,
+    }
+
+
+def picture_spectrum(picture: Picture, progress: Progress | None = None) -> Spectrum:
+    spectrum = pattern_spectrum(picture.data, **demo_arguments(picture), progress=progress)
     return replace(spectrum, name=picture.name)
 
 

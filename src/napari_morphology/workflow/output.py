@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from napari_morphology.granulometry.plotting import draw_spectra
+from napari_morphology.granulometry.plotting import draw_heat_map, draw_spectra
 from napari_morphology.granulometry.report import tidy_table
 from napari_morphology.granulometry.spectrum import Spectrum
 
@@ -60,14 +60,20 @@ def write_figure(figure: "Figure", path: PathLike) -> None:
 
 
 def export_spectra(
-    spectra: Sequence[Spectrum], path: PathLike, *, cumulative: bool = False, log: bool = False
+    spectra: Sequence[Spectrum], path: PathLike, *, heat_map: bool = False, **style: bool
 ) -> None:
-    """Write spectra as a CSV table, or as a figure on white, by the path's ending."""
+    """Write spectra as a CSV table, or as a figure on white, by the path's ending.
+
+    A heat map is that of the first spectrum's frames. `style` goes to the drawing.
+    """
     if Path(path).suffix.lower() == ".csv":
-        write_csv(tidy_table(spectra), path)
+        write_csv(spectra[0].frame_table() if heat_map else tidy_table(spectra), path)
         return
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(6, 4), layout="constrained")
-    draw_spectra(figure.add_subplot(), spectra, cumulative=cumulative, log=log)
+    if heat_map:
+        draw_heat_map(figure.add_subplot(), spectra[0], log=style.get("log", False))
+    else:
+        draw_spectra(figure.add_subplot(), spectra, **style)
     write_figure(figure, path)

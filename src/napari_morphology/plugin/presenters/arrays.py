@@ -1,6 +1,6 @@
 """An array becomes a layer."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,9 +15,17 @@ from napari_morphology.plugin.layers import is_rgb, layer_data, sample_of
 from napari_morphology.plugin.presenters import convert, display
 from napari_morphology.workflow.history import HISTORY_KEY, SHAPE_KEY, Step
 
+# By an operation's name, how its array becomes layers, where the usual way will not do.
+OWN_CONVERTERS: dict[str, Callable[[NDArray, Call], Layer | list[Layer]]] = {}
+
 
 @convert.register(np.ndarray)
 def _array(result: NDArray, call: Call) -> Layer | list[Layer]:
+    return OWN_CONVERTERS.get(call.operation.name, array_layers)(result, call)
+
+
+def array_layers(result: NDArray, call: Call) -> Layer | list[Layer]:
+    """A layer for a result, or one for each of its channels if the source had several."""
     ndim, axis = call.layer.ndim, call.arguments.get("channel_axis")
     shape = tuple(layer_data(call.layer).shape)
     if call.channels and result.shape[1:] != shape and result.shape == (*shape, 3):

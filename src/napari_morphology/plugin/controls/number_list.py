@@ -1,0 +1,34 @@
+"""The control for a granulometry's list of angles or of areas."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from magicgui.widgets import LineEdit
+
+from napari_morphology.core.catalog import Family, Operation
+from napari_morphology.core.signature import Parameter
+from napari_morphology.plugin.controls import Control
+
+
+class NumberListControl(Control):
+    @classmethod
+    def accepts(cls, parameter: Parameter, operation: Operation) -> bool:
+        return parameter.type == Sequence[float] and operation.family is Family.GRANULOMETRY
+
+    def __init__(self, parameter: Parameter, viewer: Any) -> None:
+        super().__init__(parameter, viewer)
+        text = ", ".join(f"{number:g}" for number in self.initial(()) or ())
+        self.edit = LineEdit(value=text, label=self.label)
+        self.edit.native.setPlaceholderText("such as 10, 20, 50")
+        self.rows = [self.edit]
+
+    def value(self) -> list[float] | None:
+        text = self.edit.value
+        # Between semicolons, a comma is a decimal one.
+        words = re.findall(r"[^\s,;°]+", text.replace(",", ".") if ";" in text else text)
+        try:
+            numbers = [float(word) for word in words]
+        except ValueError:
+            raise ValueError(f"{self.label} must be numbers with commas between them.") from None
+        return None if self.parameter.optional and not numbers else numbers

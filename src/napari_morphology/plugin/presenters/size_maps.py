@@ -1,0 +1,42 @@
+"""Maps of widths get colors that can be told apart, and the size transform its slider."""
+
+import numpy as np
+from napari.layers import Layer
+from numpy.typing import NDArray
+
+from napari_morphology.plugin.call import Call
+from napari_morphology.plugin.layers import is_rgb
+from napari_morphology.plugin.presenters.arrays import (
+    OWN_CONVERTERS,
+    array_layers,
+    channel_layers,
+    result_layer,
+)
+
+
+def _widths(result: NDArray, call: Call) -> Layer | list[Layer]:
+    # Three widths are no color.
+    split = is_rgb(call.layer) and result.ndim > call.layer.ndim
+    made = channel_layers(result, call, -1) if split else array_layers(result, call)
+    for layer in made if isinstance(made, list) else [made]:
+        layer.colormap, layer.gamma = "inferno", 1
+    return made
+
+
+def _by_size(result: NDArray, call: Call) -> Layer | list[Layer]:
+    ndim = call.layer.ndim
+    if result.ndim == ndim:
+        # An ordering has merged the layer's own channel axis.
+        result = np.expand_dims(result, 1 + call.arguments["channel_axis"] % ndim)
+    split = result.ndim > ndim + 1
+    channel_axis = 1 if call.channels else -1
+    made = channel_layers(result, call, channel_axis) if split else result_layer(result, call)
+    colors = ("red", "green", "blue", "gray")
+    for index, layer in enumerate(made if isinstance(made, list) else [made]):
+        layer.axis_labels = ("size", *layer.axis_labels[1:])
+        if split and not call.channels:
+            layer.colormap, layer.blending = colors[index], "additive" if index else "translucent"
+    return made
+
+
+OWN_CONVERTERS.update(size_map=_widths, local_thickness=_widths, size_transform=_by_size)

@@ -1,0 +1,91 @@
+"""The way back from a measurement to the layer that it was taken on."""
+
+import weakref
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from napari_morphology.core.arrays import as_array
+from napari_morphology.core.labels import integer_ids
+from napari_morphology.granulometry.bands import structures_in
+from napari_morphology.granulometry.spectrum import Spectrum
+from napari_morphology.plugin.call import Call
+from napari_morphology.plugin.layers import layer_data
+
+# By the results' identities, since a table cannot be a key.
+_links: dict[int, "Link"] = {}
+
+
+@dataclass(frozen=True)
+class Link:
+    """The call that gave a spectrum, and for that of one object, its label."""
+
+    call: Call
+    label: int | None = None
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The layer's, without color."""
+        return tuple(layer_data(self.call.layer).shape[: self.call.layer.ndim])
+
+    def uses(self, layer: Any) -> bool:
+        return layer is self.call.layer or layer in self.call.channels
+
+    def layer_axis(self, axis: int) -> int | None:
+        """The layer's axis for one of the measured array's. Colors and layers have none."""
+        axis -= bool(self.call.channels)
+        return axis if 0 <= axis < self.call.layer.ndim else None
+
+    def position(self, viewer: Any, axes: tuple[int, ...]) -> dict[int, int]:
+        """The index in view along those of the array's axes that have a slider now."""
+        layer, dims = self.call.layer, viewer.dims
+        if layer not in viewer.layers or dims.ndim < layer.ndim:
+            return {}
+        point = layer.world_to_data(dims.point)
+        return {
+            axis: int(np.clip(round(point[own]), 0, self.shape[own] - 1))
+            for axis in axes
+            if (own := self.layer_axis(axis)) is not None
+            and own + dims.ndim - layer.ndim in dims.not_displayed
+        }
+
+    def go_to(self, viewer: Any, position: Mapping[int, int]) -> None:
+        """Move the sliders to these indices along the array's axes."""
+        layer, dims = self.call.layer, viewer.dims
+        for axis, index in position.items():
+            if (own := self.layer_axis(axis)) is not None and layer in viewer.layers:
+                point = np.array(layer.world_to_data(dims.point), float)
+                point[own] = index
+                dims.set_point(own + dims.ndim - layer.ndim, layer.data_to_world(point)[own])
+
+    def labels(self) -> NDArray:
+        """The call's labels, in the shape of its layer."""
+        ids, shape = integer_ids(as_array(self.call.load("labels"))), self.shape
+        if ids.shape != shape:
+            space = [self.layer_axis(axis) for axis in self.call.arguments["axes"]]
+            ids = ids.reshape([n if axis in space else 1 for axis, n in enumerate(shape)])
+        return np.broadcast_to(ids, shape)
+
+    def structures(self, spectrum: Spectrum, bins: NDArray) -> NDArray:
+        """What each pixel of the layer adds to some bins. This touches no layer."""
+        call = self.call
+        options = {name: call.load(name) for name in call.arguments if name != "labels"}
+        if self.label is not None:
+            options["cut_objects"] = "keep"
+        lit = structures_in(bins, spectrum, as_array(options.pop("image")), options)
+        if lit.ndim < call.layer.ndim:
+            lit = np.expand_dims(lit, options["channel_axis"])
+        return lit if self.label is None else lit * (self.labels() == self.label)
+
+
+def attach(result: Any, call: Call) -> None:
+    """Remember a result's call for as long as the result lives."""
+    _links[id(result)] = Link(call)
+    weakref.finalize(result, _links.pop, id(result), None)
+
+
+def link_of(result: Any) -> Link | None:
+    return _links.get(id(result))

@@ -1,0 +1,50 @@
+"""A pandas table as Qt's views see it."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from qtpy.QtCore import QAbstractTableModel, Qt
+
+
+class TableModel(QAbstractTableModel):
+    """Read-only and sortable. `order` has the table's row for each line of the view."""
+
+    def __init__(self, table: pd.DataFrame) -> None:
+        super().__init__()
+        self.table = table
+        self.order = np.arange(len(table))
+
+    def rowCount(self, _parent: Any = None) -> int:
+        return len(self.table)
+
+    def columnCount(self, _parent: Any = None) -> int:
+        return len(self.table.columns)
+
+    def headerData(self, section: int, orientation: Any, role: int = 0) -> Any:
+        if role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal:
+            return str(self.table.columns[section])
+        return None
+
+    def data(self, index: Any, role: int = 0) -> Any:
+        if role != Qt.ItemDataRole.DisplayRole:
+            return None
+        value = self.table.iat[self.order[index.row()], index.column()]
+        if isinstance(value, float):
+            return "–" if np.isnan(value) else f"{value:.5g}"
+        return str(value)
+
+    def sort(self, column: int, order: Any = Qt.SortOrder.AscendingOrder) -> None:
+        """Sort by value, with missing ones last. Selected rows stay selected."""
+        if not 0 <= column < self.columnCount():
+            return
+        self.layoutAboutToBeChanged.emit()
+        held, before = self.persistentIndexList(), self.order
+        values = self.table.iloc[:, column].reset_index(drop=True)
+        rising = order == Qt.SortOrder.AscendingOrder
+        self.order = values.sort_values(ascending=rising, kind="stable").index.to_numpy()
+        lines = np.argsort(self.order)
+        self.changePersistentIndexList(
+            held, [self.index(int(lines[before[cell.row()]]), cell.column()) for cell in held]
+        )
+        self.layoutChanged.emit()
