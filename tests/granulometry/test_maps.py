@@ -141,4 +141,4 @@ def test_objects_in_frames_and_at_the_frame():
     with pytest.raises(ValueError, match="labels has shape"):
         mm.object_spectra(movie, labels[1:])
     with pytest.raises(ValueError, match="labels must hold whole numbers"):
-        mm.object_spectra(movie, movie)
+        mm.object_spectra(movie, labels / 2)
