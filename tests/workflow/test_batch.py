@@ -148,6 +148,23 @@ def test_the_spectrum_command_writes_one_tidy_table():
     assert pd.read_csv("out/results.csv")["size"].tolist() == [3, 9, 15]
 
 
+@pytest.mark.parametrize(
+    ("operation", "arguments", "column"),
+    [
+        ("granulometric_curve", {"max_size": 1}, "fraction_left"),
+        ("compare_interpolators", {"factor": 2, "methods": ["nearest"]}, "psnr"),
+        ("find_template", {"template": np.ones((1, 1)), "threshold": 0}, "y"),
+    ],
+)
+def test_other_measurements_are_tables_too(operation, arguments, column):
+    write("a.tif"), write("b.tif", 1)
+    report = mm.run_batch(recipe(operation, **arguments), ".", "out")
+    assert set(report.table["file"]) == {"a.tif", "b.tif"}
+    assert pd.read_csv(report.table_path)[column].tolist() == pytest.approx(
+        report.table[column].tolist()
+    )
+
+
 def test_the_levels_of_a_pyramid_get_a_folder():
     write("a.tif", Y=1, X=1)
     (file,) = mm.run_batch(recipe("approximation_pyramid", levels=1), "a.tif", "out").files

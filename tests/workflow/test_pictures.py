@@ -51,3 +51,14 @@ def test_color_comes_last(tmp_path):
     for name in "a.tif", "a.png":
         picture = read_picture(tmp_path / name)
         assert (picture.axes, picture.data.shape) == ("YXS", (6, 7, 3))
+
+
+@pytest.mark.parametrize("format", ["imagej", "ome"])
+def test_half_a_stack_is_not_taken_for_one_plane(format, tmp_path):
+    path = tmp_path / "a.tif"
+    tifffile.imwrite(
+        path, np.ones((6, 40, 40), np.uint8), metadata={"axes": "ZYX"}, **{format: True}
+    )
+    path.write_bytes(path.read_bytes()[:5000])
+    with pytest.raises(ValueError, match=r"a\.tif cannot be read as an image: it is cut off"):
+        read_picture(path)

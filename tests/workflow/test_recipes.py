@@ -129,6 +129,15 @@ def test_second_inputs_and_shared_steps(reloaded):
         recipe.run(image.data)
 
 
+def test_painted_markers_are_the_second_input(reloaded):
+    image, marks = Image(noise(9, 9), name="image"), Labels(np.pad([[5]], 4), name="marks")
+    result = mm.apply(mm.reconstruction, marks, mask=image)
+    recipe = reloaded(result)
+    assert recipe.inputs == ("image", "marks")
+    assert_array_equal(recipe.run(image.data, {"marks": marks.data}), result.data, strict=True)
+    assert_array_equal(scripted(result, image.data, marks.data), result.data, strict=True)
+
+
 def test_the_script_reads_like_one_written_by_hand():
     layer = Image(noise(9, 9), scale=(0.5, 0.5), units="um")
     script = mm.Recipe.of(mm.apply(mm.opening, layer, element=ONE_MICRON)).to_script()

@@ -32,7 +32,7 @@ def small_button(text: str, tooltip: str) -> PushButton:
 
 def holding(native: Any) -> Container:
     """A Qt widget as one of magicgui's."""
-    holder = Container(labels=False)
+    holder: Container = Container(labels=False)
     holder.margins = (0, 0, 0, 0)
     holder.native.layout().addWidget(native)
     return holder

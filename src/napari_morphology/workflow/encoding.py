@@ -30,7 +30,8 @@ def storable_class(name: str) -> type | None:
 
 def _known_classes() -> dict[str, type]:
     def family(base: type) -> Iterator[type]:
-        for child in base.__subclasses__():
+        children: list[type] = base.__subclasses__()
+        for child in children:
             yield child
             yield from family(child)
 

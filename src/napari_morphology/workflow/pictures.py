@@ -111,7 +111,14 @@ def read_header(path: PathLike) -> Picture:
 def _read_plain(path: Path) -> Picture:
     import imageio.v3 as iio
 
-    data = iio.imread(path, plugin="pillow", index=0)
+    try:
+        file = iio.imopen(path, "r", plugin="pillow")
+    except PermissionError:
+        raise
+    except OSError:
+        raise ValueError("it is neither a PNG nor a JPEG, nor named .tif.") from None
+    with file:
+        data = file.read(index=0)
     if data.ndim == 3 and data.shape[-1] == 2:
         data = data[..., 0]  # Gray with alpha.
     return Picture(data, "YXS"[: data.ndim], path.stem, {})
@@ -124,6 +131,7 @@ def _read_tiff(path: Path, with_pixels: bool = True) -> Picture:
         series = tiff.series[0]
         data, axes = np.broadcast_to(np.zeros((), series.dtype), series.shape), series.axes
         if with_pixels:
+            _refuse_cut_off(tiff, series)
             require_memory(series.nbytes, "Loading it")
             data = series.asarray()
         sizes, unit = _calibration(tiff)
@@ -132,6 +140,16 @@ def _read_tiff(path: Path, with_pixels: bool = True) -> Picture:
     else:
         axes = axes.replace("S", "C")
     return Picture(data, axes, path.stem, {a: s for a, s in sizes.items() if a in axes}, unit)
+
+
+def _refuse_cut_off(tiff: Any, series: Any) -> None:
+    """Of a stack whose copy was interrupted, tifffile would read the first plane and go on."""
+    if series.kind not in ("generic", "uniform"):
+        return
+    tiff.filehandle.seek(tiff.pages.next_page_offset)
+    link = tiff.filehandle.read(tiff.tiff.offsetsize)
+    if int.from_bytes(link, "little" if tiff.byteorder == "<" else "big") >= tiff.filehandle.size:
+        raise ValueError("it is cut off after the first planes; copy it again.")
 
 
 def _calibration(tiff: Any) -> tuple[dict[str, float], str | None]:

@@ -10,6 +10,7 @@ from typing import Any
 from napari_morphology.core.catalog import find_operation
 from napari_morphology.core.checks import whole_number
 from napari_morphology.core.signature import REQUIRED
+from napari_morphology.workflow.arguments import marked_input
 from napari_morphology.workflow.encoding import decode, encode
 from napari_morphology.workflow.history import Source, Step
 from napari_morphology.workflow.layout import Layout
@@ -54,7 +55,8 @@ def in_a_row(last: Step) -> tuple[list[Source], list[Step]]:
         if not isinstance(value, Step):
             return value
         if id(value) not in visited:
-            first = find_operation(value.operation).source.name
+            operation = find_operation(value.operation)
+            first = marked_input(operation, value.layouts) or operation.source.name
             names = sorted(value.arguments, key=lambda name: name != first)
             arguments = {name: linked(value.arguments[name]) for name in names}
             steps.append(replace(value, arguments=arguments))

@@ -80,7 +80,8 @@ def _calibrated(name: str, given: Made, steps: Sequence[Step], note: Callable[[s
 def _run(
     step: Step, operation: Operation, made: Mapping[str | int, Made], note: Callable[[str], None]
 ) -> Made:
-    images, layouts, origins = {}, {}, {}
+    images, layouts = {}, {}
+    origins: dict[str, Any] = {}
     for name, value in step.arguments.items():
         parts = [made[link.target] for link in links_in(value)]
         if not parts:

@@ -9,8 +9,10 @@ import pandas as pd
 
 from napari_morphology.core.catalog import find_operation
 from napari_morphology.core.parameters import Kind
+from napari_morphology.granulometry.derived import GranulometricCurve
 from napari_morphology.granulometry.report import tidy_table
 from napari_morphology.granulometry.spectrum import Spectrum
+from napari_morphology.interpolation.comparison import Comparison
 from napari_morphology.workflow.history import Step
 from napari_morphology.workflow.pictures import Picture
 from napari_morphology.workflow.replay import Made
@@ -45,6 +47,10 @@ def _table(value: Any) -> pd.DataFrame:
         if isinstance(element := value.settings.get("element"), str):
             table.insert(1, "element", element)
         return table
+    if isinstance(value, GranulometricCurve):
+        return _table(value.spectrum).assign(left=value.values, fraction_left=value.fractions)
+    if isinstance(value, Comparison):
+        return _table(value.scores)
     if hasattr(value, "to_frame"):
         return _table(value.to_frame())
     if is_dataclass(value) and not isinstance(value, type):

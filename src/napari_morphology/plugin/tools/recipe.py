@@ -70,7 +70,8 @@ class RecipeWidget(DockWidget):
         self.layers = {}
         for name in names:
             label = f"As {short_name(name)}" if self.layers else "Repeat on"
-            self.layers[name] = combo = narrow(ComboBox(choices=self._choices, label=label))
+            self.layers[name] = combo = ComboBox(choices=self._choices, label=label)
+            narrow(combo)
             if name in self.viewer.layers and self.viewer.layers[name] in combo.choices:
                 combo.value = self.viewer.layers[name]
         self._rows.extend(self.layers.values())
