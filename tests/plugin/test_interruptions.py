@@ -4,6 +4,7 @@ import threading
 
 import numpy as np
 from numpy.testing import assert_allclose
+from qtpy.QtGui import QOpenGLContext
 
 from napari_morphology.plugin import warming
 from napari_morphology.plugin.call import Call
@@ -46,6 +47,18 @@ def test_removing_the_source_during_a_run(viewer, open_widget, qtbot, monkeypatc
     go_on.set()
     qtbot.waitUntil(lambda: not widget.panel.busy, timeout=300_000)
     assert_allclose(viewer.layers["a erosion"].scale, (2, 2))
+
+
+def test_a_layer_is_freed_in_the_context_of_the_canvas(viewer, open_widget, monkeypatch):
+    open_widget("erosion")
+    canvas, contexts = viewer.window._qt_viewer.canvas, []
+    viewer.add_image(np.eye(9))
+    canvas.native.doneCurrent()
+    with monkeypatch.context() as patch:
+        note = lambda: contexts.append(QOpenGLContext.currentContext())  # noqa: E731
+        patch.setattr(canvas._scene_canvas.context, "finish", note)
+        viewer.layers.pop()
+    assert contexts == [canvas.native.context()]
 
 
 def test_quitting_during_a_run(viewer):

@@ -14,6 +14,7 @@ from napari_morphology.plugin.label_versions import label_notice
 from napari_morphology.plugin.presenters import display, finish
 from napari_morphology.plugin.preview import Preview
 from napari_morphology.plugin.run_panel import RunPanel, Task, text_label
+from napari_morphology.plugin.safe_removal import guard_removals
 
 DOCK_WIDTH = 300
 
@@ -38,6 +39,7 @@ class DockWidget(Container):
         super().__init__(labels=False)
         # napari may hand over a proxy, whose layers would not be the viewer's own objects.
         self.viewer = getattr(napari_viewer, "__wrapped__", napari_viewer)
+        guard_removals(self.viewer)
         self.panel = RunPanel(self.task, run_text)
         self._parts: list[Widget] = []
         content = QWidget()
