@@ -48,6 +48,9 @@ def test_encodings(encoding, read):
         "Images;\n;\n" + EUROPEAN.replace("\n", "\n;\n"),
         "# from the lab book\n" + PLAIN + "file,dose (µM)\n",
         PLAIN.upper(),
+        PLAIN.replace("(µM)", "(µM),Remarks").replace("2.5", "2.5,blurred"),
+        PLAIN.replace(" (µM)", "\n,µM"),
+        PLAIN + "Total,1252.5\n",
         PLAIN.replace("file", "Datei"),
         PLAIN.partition("\n")[2],
         PLAIN.replace("img/", "img\\"),
@@ -79,7 +82,7 @@ def test_a_data_frame(read, tmp_path):
 
 
 def test_groups(read):
-    table = read("file,drug\nimg/a.tif,Control\nimg/c.png,control\nimg/Zellé b.tif,5\n")
+    table = read("file,drug\nimg/a.tif,Control\nimg/c.png,ｃontrol.\nimg/Zellé b.tif,5\n")
     assert table.conditions == ["Control", "Control", "5"]
     assert "row 2 has “Control”" in table.notes[0]
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -13,7 +14,7 @@ _NUMBER = re.compile(
 )
 # One thousand, or one?
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_MISSING = {"", "na", "n/a", "nan", "null", "-", "–", "?"}
+_MISSING = {"", "na", "n/a", "nan", "null", "inf", "-inf", "-", "–", "?"}
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ def read_conditions(
             )
     words = {row: cell for row, cell in cells.items() if not looks_numeric(cell)}
     parts = {row: p for row, cell in cells.items() if isinstance(cell, str) and (p := _parts(cell))}
-    units = {part["unit"] for part in parts.values()} - {None}
+    units = {part["unit"].replace("μ", "µ") for part in parts.values() if part["unit"]}
     if words or len(units) > 1:
         note = ""
         if len(words) < len(cells):
@@ -69,10 +70,11 @@ def _parts(text: str) -> re.Match[str] | None:
 
 
 def _groups(cells: list[Cell]) -> list[str]:
-    """Names that differ only in letter case or in spaces are one group."""
+    """Names that differ only in letter case, width, spaces or a closing period are one group."""
     names: dict[str, str] = {}
-    texts = [cell if isinstance(cell, str) else f"{cell:.12g}" for cell in cells]
-    return [names.setdefault(" ".join(text.casefold().split()), text) for text in texts]
+    texts = [" ".join(cell.split()) if isinstance(cell, str) else f"{cell:.12g}" for cell in cells]
+    keys = [unicodedata.normalize("NFKC", text).casefold().removesuffix(".") for text in texts]
+    return [names.setdefault(key, text) for key, text in zip(keys, texts, strict=True)]
 
 
 def _decimal_sign(digits: Mapping[int, str], delimiter: str | None) -> str | None:

@@ -15,6 +15,10 @@ from napari_morphology.workflow.sheets import Cell, Sheet, clean, readings
 
 _SUFFIXES = (*SUFFIXES, ".ome.tif")
 _FILE_HEADER = re.compile(r"(image|picture)?(file|image|picture)s?(name|path)?s?|path")
+_REMARK_HEADER = re.compile(r"(remark|comment|note|description)s?|column\d+")
+_UNIT = re.compile(r"[(\[].*[)\]]|[kmµμunp]?[gLlMms](/\w+)?|h|d|min|%|°C|[kM]?Pa|Gy|-")
+_BRACKETS = str.maketrans("（）", "()")
+_TOTALS = ("total", "sum", "mean", "average")
 _MOST_NAMED = 3
 
 
@@ -117,6 +121,12 @@ def _is_comment(row: list[Cell]) -> bool:
     return first.startswith("#") and not is_header and not is_name
 
 
+def _is_row_of_units(row: list[Cell], file_column: int) -> bool:
+    cells = [cell for cell in row if cell != ""]
+    is_unit = [isinstance(c, str) and bool(_UNIT.fullmatch(c)) for c in cells]
+    return all(is_unit) and row[file_column : file_column + 1] in ([], [""])
+
+
 def _best(sheets: Sequence[Sheet]) -> _Listing:
     if not any(sheet.rows for sheet in sheets):
         raise ValueError("The table is empty.")
@@ -153,13 +163,21 @@ def _listing(sheet: Sheet) -> _Listing | None:
         above = [n for n, row in rows.items() if n < first and sum(c != "" for c in row) > 1]
         top = max((n for n in above if not any(map(looks_numeric, rows[n]))), default=0)
         top = top or min([*above, first]) - 1
-    header = [" ".join(_text(cell).split()) for cell in rows.get(top, ())]
+    header = [" ".join(_text(cell).split()).translate(_BRACKETS) for cell in rows.get(top, ())]
     keys = list(map(_key, header))
     body = {n: row for n, row in rows.items() if n > top and list(map(_key, row)) != keys}
+    for number in list(body)[-1:]:
+        if _key(body[number][0]) in _TOTALS and not any(map(_is_image, body[number])):
+            del body[number]
     if len(header) < 2:
         width = max(map(len, body.values()), default=0)
         header = ["condition"] * 2 if width == 2 else [""] * width
         return _Listing(sheet, [n or f"column {i + 1}" for i, n in enumerate(header)], column, body)
+    for number in list(body)[:1]:
+        if _is_row_of_units(body[number], column):
+            for index, cell in enumerate(body.pop(number)[: len(header)]):
+                if unit := _text(cell).strip("()[]-"):
+                    header[index] += f" ({unit})"
     names = [name or f"column {index + 1}" for index, name in enumerate(header)]
     names = [f"{n} ({i + 1})" if n in names[:i] else n for i, n in enumerate(names)]
     return _Listing(sheet, names, column, body, bool(named))
@@ -169,7 +187,7 @@ def _obvious_condition(listing: _Listing) -> str | None:
     columns = listing.other_columns
     called_so = [name for name in columns if _key(name) == "condition"]
     # Row numbers that a program has saved have no header.
-    headed = [name for name in columns if not re.fullmatch(r"column \d+", name)]
+    headed = [name for name in columns if not _REMARK_HEADER.fullmatch(_key(name))]
     return next((names[0] for names in (called_so, headed, [*columns]) if len(names) == 1), None)
 
 
