@@ -59,6 +59,10 @@ def calibrate(viewer: Any, layer: Layer, sizes: Mapping[int, float], unit: str) 
         scale[axis] = np.copysign(size / stretch[axis], scale[axis])
         units[axis] = {_PIXELS: "pixel", "Å": "angstrom"}.get(unit, unit)
     translate = layer.translate * scale / layer.scale
+    for preview in filter(is_preview, viewer.layers):
+        # It is about to be computed again. Until then, other units would make napari warn.
+        if preview.units == layer.units:
+            preview.units = units
     plane = viewer.dims.current_step
     for other in layers:
         other.scale, other.translate, other.units = scale, translate, units

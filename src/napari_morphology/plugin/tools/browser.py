@@ -21,7 +21,8 @@ from napari_morphology.plugin.search import Entry, all_entries, search
 from napari_morphology.plugin.tools import FIRST_TOOL, all_tools, tool
 
 _NAME = Qt.ItemDataRole.UserRole
-_SHORT_LIST = 112
+# In pixels, above the controls: for a few results, and for going through the families.
+_SHORT_LIST, _LONG_LIST = 112, 220
 # So many widgets stay alive out of sight, with their settings.
 _REMEMBERED = 6
 _WELCOME = "Choose an operation, or say what you want to do."
@@ -54,7 +55,7 @@ class Browser(QWidget):
         self.query.textChanged.connect(self._list)
         self.query.returnPressed.connect(self._choose_best)
         self.tree.currentItemChanged.connect(self._choose_item)
-        self.tree.itemClicked.connect(lambda item: item.setExpanded(not item.isExpanded()))
+        self.tree.itemClicked.connect(self._fold)
         self._list("")
 
     def eventFilter(self, watched: Any, event: Any) -> bool:
@@ -94,6 +95,8 @@ class Browser(QWidget):
     def _list(self, query: str) -> None:
         self.tree.blockSignals(True)
         self.tree.clear()
+        if self.widget is not None:
+            self.tree.setFixedHeight(_SHORT_LIST if query.strip() else _LONG_LIST)
         self.tree.setRootIsDecorated(not query.strip())
         if query.strip():
             found = search(query, list(self.entries.values()))
@@ -108,6 +111,11 @@ class Browser(QWidget):
                     families[title] = QTreeWidgetItem(self.tree, [title])
                 families[title].addChild(_item(entry, explained=False))
         self.tree.blockSignals(False)
+
+    def _fold(self, item: QTreeWidgetItem) -> None:
+        item.setExpanded(not item.isExpanded())
+        if item.childCount() and self.widget is not None:
+            self.tree.setFixedHeight(_LONG_LIST)
 
     def _choose_best(self) -> None:
         if self.tree.currentItem() is None:
