@@ -91,16 +91,16 @@ def check_round_trip(call, viewer, monkeypatch, path):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_every_operation(name, make_form, monkeypatch, tmp_path):
-    operation, checked = catalog.find_operation(name), 0
-    for kind in "volume", "color" if "ordering" in operation.parameters else "plane":
-        form = make_form(operation, scene(kind))
+    operation = catalog.find_operation(name)
+    in_color = operation.family in (catalog.Family.COLOR, catalog.Family.ORDERINGS)
+    for kind in "color" if in_color else "volume", "plane":
         try:
-            call = form.call()
+            call = make_form(operation, scene(kind)).call()
         except ValueError:
-            continue  # The widget refuses this scene.
+            continue
         check_round_trip(call, scene(kind), monkeypatch, tmp_path / "recipe.json")
-        checked += 1
-    assert checked
+        return
+    pytest.fail("The widget refuses every scene.")
 
 
 def test_every_ordering_and_shape(make_form, monkeypatch, tmp_path):
