@@ -223,6 +223,9 @@ contributions:
   - id: napari-morphology.label_skeletonize
     title: Skeletonize labels
     python_name: napari_morphology.plugin.widgets:label_skeletonize
+  - id: napari-morphology.pattern_spectrum
+    title: Pattern spectrum
+    python_name: napari_morphology.plugin.widgets:pattern_spectrum
   - id: napari-morphology.area_spectrum
     title: Area spectrum
     python_name: napari_morphology.plugin.widgets:area_spectrum
@@ -256,9 +259,6 @@ contributions:
   - id: napari-morphology.object_spectra
     title: Spectra of objects
     python_name: napari_morphology.plugin.widgets:object_spectra
-  - id: napari-morphology.pattern_spectrum
-    title: Pattern spectrum
-    python_name: napari_morphology.plugin.widgets:pattern_spectrum
   - id: napari-morphology.reconstruction_spectrum
     title: Spectrum by reconstruction
     python_name: napari_morphology.plugin.widgets:reconstruction_spectrum
@@ -325,6 +325,9 @@ contributions:
   - id: napari-morphology.similarity_ordering
     title: Similarity
     python_name: napari_morphology.plugin.tools.orderings:SimilarityWidget
+  - id: napari-morphology.upscale
+    title: Upscale
+    python_name: napari_morphology.plugin.widgets:upscale
   - id: napari-morphology.upscale_nearest
     title: Nearest neighbor
     python_name: napari_morphology.plugin.widgets:upscale_nearest
@@ -367,9 +370,6 @@ contributions:
   - id: napari-morphology.upscale_smooth
     title: Smooth
     python_name: napari_morphology.plugin.widgets:upscale_smooth
-  - id: napari-morphology.upscale
-    title: Upscale
-    python_name: napari_morphology.plugin.widgets:upscale
   - id: napari-morphology.make_isotropic
     title: Isotropic image
     python_name: napari_morphology.plugin.widgets:make_isotropic
@@ -382,6 +382,9 @@ contributions:
   - id: napari-morphology.mmintg
     title: mmINTg
     python_name: napari_morphology.plugin.widgets:mmintg
+  - id: napari-morphology.threshold
+    title: Threshold
+    python_name: napari_morphology.plugin.widgets:threshold
   - id: napari-morphology.kuwahara_filter
     title: Kuwahara filter
     python_name: napari_morphology.plugin.widgets:kuwahara_filter
@@ -427,9 +430,6 @@ contributions:
   - id: napari-morphology.equalize_histogram
     title: Equalize histogram
     python_name: napari_morphology.plugin.widgets:equalize_histogram
-  - id: napari-morphology.threshold
-    title: Threshold
-    python_name: napari_morphology.plugin.widgets:threshold
   - id: napari-morphology.pseudocolor
     title: Pseudocolor
     python_name: napari_morphology.plugin.widgets:pseudocolor
@@ -623,6 +623,8 @@ contributions:
     display_name: 'Labels: Distance within labels'
   - command: napari-morphology.label_skeletonize
     display_name: 'Labels: Skeletonize labels'
+  - command: napari-morphology.pattern_spectrum
+    display_name: 'Granulometry: Pattern spectrum'
   - command: napari-morphology.area_spectrum
     display_name: 'Granulometry: Area spectrum'
   - command: napari-morphology.granulometric_curve
@@ -645,8 +647,6 @@ contributions:
     display_name: 'Granulometry: Size map'
   - command: napari-morphology.object_spectra
     display_name: 'Granulometry: Spectra of objects'
-  - command: napari-morphology.pattern_spectrum
-    display_name: 'Granulometry: Pattern spectrum'
   - command: napari-morphology.reconstruction_spectrum
     display_name: 'Granulometry: Spectrum by reconstruction'
   - command: napari-morphology.local_thickness
@@ -691,6 +691,8 @@ contributions:
     display_name: 'Color ordering: Difference'
   - command: napari-morphology.similarity_ordering
     display_name: 'Color ordering: Similarity'
+  - command: napari-morphology.upscale
+    display_name: 'Enlarge: Upscale'
   - command: napari-morphology.upscale_nearest
     display_name: 'Enlarge: Nearest neighbor'
   - command: napari-morphology.upscale_bilinear
@@ -719,8 +721,6 @@ contributions:
     display_name: 'Enlarge: Isotropic labels'
   - command: napari-morphology.upscale_smooth
     display_name: 'Enlarge: Smooth'
-  - command: napari-morphology.upscale
-    display_name: 'Enlarge: Upscale'
   - command: napari-morphology.make_isotropic
     display_name: 'Enlarge: Isotropic image'
   - command: napari-morphology.mmintone
@@ -729,6 +729,8 @@ contributions:
     display_name: 'Enlarge: mmINT'
   - command: napari-morphology.mmintg
     display_name: 'Enlarge: mmINTg'
+  - command: napari-morphology.threshold
+    display_name: 'Prepare: Threshold'
   - command: napari-morphology.kuwahara_filter
     display_name: 'Prepare: Kuwahara filter'
   - command: napari-morphology.wiener_filter
@@ -759,8 +761,6 @@ contributions:
     display_name: 'Prepare: Stretch contrast'
   - command: napari-morphology.equalize_histogram
     display_name: 'Prepare: Equalize histogram'
-  - command: napari-morphology.threshold
-    display_name: 'Prepare: Threshold'
   - command: napari-morphology.pseudocolor
     display_name: 'Prepare: Pseudocolor'
   - command: napari-morphology.composite
@@ -903,6 +903,7 @@ contributions:
     napari/layers/measure:
     - submenu: morphology_granulometry
     morphology_granulometry:
+    - command: napari-morphology.pattern_spectrum
     - command: napari-morphology.area_spectrum
     - command: napari-morphology.granulometric_curve
     - command: napari-morphology.normalized_spectrum
@@ -914,7 +915,6 @@ contributions:
     - command: napari-morphology.size_transform
     - command: napari-morphology.size_map
     - command: napari-morphology.object_spectra
-    - command: napari-morphology.pattern_spectrum
     - command: napari-morphology.reconstruction_spectrum
     - command: napari-morphology.local_thickness
     morphology_color:
@@ -942,6 +942,7 @@ contributions:
     napari/layers/transform:
     - submenu: morphology_interpolation
     morphology_interpolation:
+    - command: napari-morphology.upscale
     - command: napari-morphology.upscale_nearest
     - command: napari-morphology.upscale_bilinear
     - command: napari-morphology.upscale_bicubic
@@ -956,12 +957,12 @@ contributions:
     - command: napari-morphology.upscale_labels
     - command: napari-morphology.make_labels_isotropic
     - command: napari-morphology.upscale_smooth
-    - command: napari-morphology.upscale
     - command: napari-morphology.make_isotropic
     - command: napari-morphology.mmintone
     - command: napari-morphology.mmint
     - command: napari-morphology.mmintg
     morphology_preprocessing:
+    - command: napari-morphology.threshold
     - command: napari-morphology.kuwahara_filter
     - command: napari-morphology.wiener_filter
     - command: napari-morphology.mask_logic
@@ -977,7 +978,6 @@ contributions:
     - command: napari-morphology.haar_transform
     - command: napari-morphology.stretch_contrast
     - command: napari-morphology.equalize_histogram
-    - command: napari-morphology.threshold
     - command: napari-morphology.pseudocolor
     - command: napari-morphology.composite
     - command: napari-morphology.approximation_pyramid

@@ -17,6 +17,7 @@ from napari_morphology.plugin.search import all_entries, search
         ("Size Distribution", {"pattern_spectrum"}),
         ("despeckle", {"opening", "area_opening", "median_filter"}),
         ("how do I separate touching cells?", {"split_objects"}),
+        ("remove noise", {"median_filter"}),
         ("skeletoni", {"skeletonize"}),
         ("watershead", {"watershed"}),
         ("top hat", {"white_tophat", "black_tophat"}),

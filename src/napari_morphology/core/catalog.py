@@ -28,6 +28,8 @@ Reach = Callable[[Mapping[str, Any]], int | Sequence[int] | None]
 
 PACKAGE = "napari_morphology"
 _PACKAGES_WITH_OPERATIONS = ("color", "operators", "granulometry", "interpolation", "preprocessing")
+# Most people want these, so they lead their families in menus and win ties in the search.
+_FIRST_CHOICES = ("pattern_spectrum", "upscale", "threshold")
 
 
 class Family(Enum):
@@ -190,4 +192,5 @@ def all_operations() -> list[Operation]:
             importlib.import_module(module.name)
     families = list(Family)
     ours = [op for op in _operations.values() if op.function.__module__.startswith(PACKAGE)]
-    return sorted(ours, key=lambda op: (families.index(op.family), op.function.__module__))
+    ours.sort(key=lambda op: (op.name not in _FIRST_CHOICES, op.function.__module__))
+    return sorted(ours, key=lambda op: families.index(op.family))

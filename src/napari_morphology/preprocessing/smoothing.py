@@ -163,7 +163,15 @@ def _round_kernel(radius: float, spacing: Sequence[float], weights: str) -> NDAr
     "Median or percentile filter",
     Family.PREPROCESSING,
     reach=element_reach(1),
-    keywords=["despeckle", "salt and pepper", "hot pixels", "rank filter", "denoise", "smooth"],
+    keywords=[
+        "remove noise",
+        "despeckle",
+        "salt and pepper",
+        "hot pixels",
+        "rank filter",
+        "denoise",
+        "smooth",
+    ],
 )
 def median_filter(
     image: Image,
