@@ -48,9 +48,9 @@ def read_conditions(
     if words or len(units) > 1:
         note = ""
         if len(words) < len(cells):
-            row = next(iter(words), None)
+            odd = next(iter(words), None)
             cause = (
-                f"row {row} has “{words[row]}”" if row else f"it mixes {', '.join(sorted(units))}"
+                f"row {odd} has “{words[odd]}”" if odd else f"it mixes {', '.join(sorted(units))}"
             )
             note = f"“{name}” is taken as groups, without correlation, because {cause}."
         return Conditions(_groups(list(cells.values())), note=note)
@@ -71,10 +71,12 @@ def _parts(text: str) -> re.Match[str] | None:
 
 def _groups(cells: list[Cell]) -> list[str]:
     """Names that differ only in letter case, width, spaces or a closing period are one group."""
-    names: dict[str, str] = {}
     texts = [" ".join(cell.split()) if isinstance(cell, str) else f"{cell:.12g}" for cell in cells]
     keys = [unicodedata.normalize("NFKC", text).casefold().removesuffix(".") for text in texts]
-    return [names.setdefault(key, text) for key, text in zip(keys, texts, strict=True)]
+    names: dict[str, str] = {}
+    for key, text in zip(keys, texts, strict=True):
+        names[key] = min(names.get(key, text), text, key=len)
+    return [names[key] for key in keys]
 
 
 def _decimal_sign(digits: Mapping[int, str], delimiter: str | None) -> str | None:

@@ -51,7 +51,7 @@ def draw_study(ax: "Axes", study: "Study", label: str, parameter: str, pooled: b
         r = "undefined" if np.isnan(row[f"r{suffix}"]) else f"= {row[f'r{suffix}']:.3f}"
         title += f": r {r}, n = {row[f'n{suffix}']}"
     else:
-        slant = {"rotation": 30, "ha": "right"} if len(levels) > _MOST_LEVEL_LABELS else {}
+        slant: Any = {"rotation": 30, "ha": "right"} if len(levels) > _MOST_LEVEL_LABELS else {}
         ax.set_xticks(places, levels, parse_math=False, **slant)
         ax.set_xlim(-0.5, len(levels) - 0.5)
     ax.set_title(title, fontsize="medium", parse_math=False)
