@@ -79,13 +79,39 @@ def test_the_white_level_is_that_of_the_whole_stack(
     viewer, open_widget, previewed, volume, monkeypatch
 ):
     volume[0, 0, 0] = 4000
-    viewer.add_image(volume)
+    viewer.add_image(da.from_array(volume))
     widget = open_widget("invert")
     previewed(widget)
     assert_array_equal(viewer.layers[1].data[0], 4095 - volume[4])
     monkeypatch.setattr(plane_call, "_LARGEST_SURVEY", 10)
     widget.preview.request()
     assert "The full result may differ" in previewed(widget)
+
+
+def test_colors_are_ordered_as_in_the_whole_stack(viewer, open_widget, previewed, rng):
+    colors = rng.integers(0, 255, (4, 3), np.uint8)
+    # The colors that are commonest in the stack are the rarest on the plane in view.
+    index = rng.choice(4, (5, 12, 12), p=[0.4, 0.3, 0.2, 0.1])
+    index[2] = 3 - index[2]
+    viewer.add_image(colors[index], rgb=True)
+    widget = open_widget("majority_ordering")
+    widget.form.space.mode.value, widget.operator.value = 2, "erosion"
+    widget.form.controls["element"].radius.value = 1
+    previewed(widget)
+    options = {"ordering": "majority", "channel_axis": -1}
+    full = mm.erosion(colors[index], mm.disk(1), **options)
+    assert_array_equal(viewer.layers[1].data[0], full[2])
+    assert (full[2] != mm.erosion(colors[index[2]], mm.disk(1), **options)).any()
+
+
+def test_channels_in_several_layers(viewer, open_widget, previewed, volume):
+    viewer.layers.selection = set(
+        viewer.add_image(np.stack([volume, volume[::-1]]), channel_axis=0)
+    )
+    widget = open_widget("erosion")
+    previewed(widget)
+    for source, layer in zip(viewer.layers[:2], viewer.layers[2:], strict=True):
+        assert_array_equal(layer.data[0], mm.erosion(source.data, mm.ball(3))[4])
 
 
 def test_a_huge_lazy_plane_is_read_around_the_view(

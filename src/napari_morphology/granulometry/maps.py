@@ -46,6 +46,7 @@ def _losses(frame: NDArray, method: ByOpenings, ground: Ground) -> Iterator[tupl
     reach=whole_frame,
     gives=Kind.GRAY,
     keywords=["discrete size transform", "split by size", "scale space", "sieve"],
+    joins_frames=True,
 )
 def size_transform(
     image: Image,

@@ -68,9 +68,9 @@ class Form(Container):
             self.operation.function.__doc__ or "", docstring_parser.Style.NUMPYDOC
         )
         help_texts = {n: p.description for p in parsed.params for n in p.arg_name.split(", ")}
-        main: list[Widget] = [*self.source.rows]
+        main: list[Any] = [*self.source.rows]
         if self.space is not None:
-            rows = [*self.space.rows, *(self.channels.rows if self.channels else ())]
+            rows: list[Any] = [*self.space.rows, *(self.channels.rows if self.channels else ())]
             main += [*rows, *self.calibrator.rows]
             for row in rows:
                 row.changed.connect(self._follow_target)

@@ -100,7 +100,7 @@ class PixelSizeRows:
         self.offer = text_label()
         self.use_file = PushButton(text="Use", tooltip="Give the layer its file's pixel size.")
         self.boxes = [float_box(1, _SMALLEST) for _ in range(3)]
-        self.unit = narrow(ComboBox(choices=(*_UNITS, _PIXELS)))
+        self.unit: Any = narrow(ComboBox(choices=(*_UNITS, _PIXELS)))
         self.apply = PushButton(
             text="Apply", tooltip="Calibrate the layer, and the masks and results over it."
         )

@@ -186,6 +186,9 @@ def _reach_by_axis(call: Call) -> dict[int, int | None]:
         # Large inputs are not loaded here, on the GUI thread. A reach needs only their shapes.
         is_large = math.prod(getattr(getattr(value, "data", None), "shape", ())) > WINDOW**2
         arguments[name] = value.data if is_large else call.load(name)
+    if "max_value" in arguments:
+        # The white level is found beforehand, so it does not make an operation global.
+        arguments["max_value"] = arguments["max_value"] or 1
     reach = operation.reach(arguments)
     axes = _spatial_axes(call) or range(call.layer.ndim)
     each = list(reach) if isinstance(reach, Sequence) else [reach] * len(axes)

@@ -91,7 +91,8 @@ def _likeness(wanted: str, word: str, forgiving: bool) -> float:
 def _score(wanted: list[str], entry: Entry) -> tuple[int, float]:
     """How many of the words match, and how well. Words that match one phrase count double."""
     phrases = [(entry.title, _TITLE), (entry.name, _TITLE), (entry.summary, _SUMMARY)]
-    phrases += [(keyword, _KEYWORD) for keyword in entry.keywords]
+    # Of two operations with the same keyword, it suits that one better which names it first.
+    phrases += [(keyword, _KEYWORD - place / 100) for place, keyword in enumerate(entry.keywords)]
     phrases += [(entry.family.title, _FAMILY)] if entry.family else []
     best, best_phrase = [0.0] * len(wanted), 0.0
     for text, weight in phrases:

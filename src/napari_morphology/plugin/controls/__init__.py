@@ -41,7 +41,7 @@ class Control:
         self.parameter = parameter
         self.viewer = viewer
         self.label = parameter.setting.label or parameter.name.replace("_", " ").capitalize()
-        self.rows: list[Widget] = []
+        self.rows: list[Any] = []
 
     @classmethod
     def accepts(cls, parameter: Parameter, operation: Operation) -> bool:

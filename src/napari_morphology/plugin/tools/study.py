@@ -63,7 +63,7 @@ class StudyWidget(DockWidget):
         self.example = PushButton(text="Example", tooltip="Grains that grow with the dose.")
         self.show_image = PushButton(text="Show an image", tooltip="Open the table's first image.")
         self._columns: list[tuple[str, str | None]] = []
-        self.condition = narrow(ComboBox(choices=lambda _: self._columns, label="Condition"))
+        self.condition: Any = narrow(ComboBox(choices=lambda _: self._columns, label="Condition"))
         browse.clicked.connect(self._browse)
         self.example.clicked.connect(self._load_example)
         self.show_image.clicked.connect(self._show_image)
