@@ -136,6 +136,8 @@ def test_objects_in_frames_and_at_the_frame():
     assert table["width_2.5"].tolist() == [0, 37.5, 0, 37.5]
     assert mm.object_spectra(movie, labels, cut_objects="exclude")["label"].tolist() == [9, 9]
     assert mm.object_spectra(movie[0], labels > 0)["pixels"].tolist() == [34]
+    assert mm.object_spectra(movie[0], labels.astype(">f4"))["label"].tolist() == [4, 9]
+    assert mm.object_spectra(movie[0], movie[0])["label"].tolist() == [1]
     for image in (labels, labels[:0]):
         assert mm.object_spectra(image, 0 * image).shape[0] == 0
     with pytest.raises(ValueError, match="labels has shape"):

@@ -7,7 +7,7 @@ from typing import Annotated, Unpack
 from numpy.typing import NDArray
 
 from napari_morphology.core.arrays import as_array
-from napari_morphology.core.borders import with_border
+from napari_morphology.core.borders import Border, with_border
 from napari_morphology.core.catalog import Family, operation
 from napari_morphology.core.element import window_of
 from napari_morphology.core.flat import extremum
@@ -48,7 +48,7 @@ class ByErosions(ByOpenings):
         element = self.meshes.element(size)
         window = window_of(element).reflected if ground.dark else window_of(element)
         shrink = partial(extremum, window=window, upper=ground.dark, keep_nan=False)
-        border = "constant" if ground.framed else "ignore"
+        border: Border = "constant" if ground.framed else "ignore"
         return with_border(shrink, frame, element.reach, border, ground.floor)
 
 

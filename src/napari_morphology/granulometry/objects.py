@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from napari_morphology.core.arrays import as_array, for_kernel, read_only
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.checks import require_memory
-from napari_morphology.core.labels import as_labels, integer_ids
+from napari_morphology.core.labels import as_labels
 from napari_morphology.core.parameters import Image, Kind, Labels
 from napari_morphology.core.progress import portion, steps
 from napari_morphology.granulometry.families import ElementFamily
@@ -43,6 +43,15 @@ class _Objects:
     ids: NDArray
     pixels: NDArray
     curves: NDArray
+
+
+def label_numbers(labels: NDArray) -> NDArray:
+    """Labels as the integers that the table shows. NaN is background, and a mask of 0.5 is 1."""
+    if labels.dtype.kind != "f":
+        return labels
+    numbers = np.nan_to_num(labels)
+    whole = (np.rint(numbers) == numbers) & (np.abs(numbers) < np.float64(2**63))
+    return np.where(whole, numbers, 1).astype(np.int64)
 
 
 def _runs(ids: NDArray, left_out: NDArray) -> tuple[NDArray, NDArray]:
@@ -134,7 +143,7 @@ def object_spectra(
     label_frames = specimen.frames_of(specimen.spread(regions, "labels"))
 
     def measure(index: Index, frame: NDArray, ground: Ground) -> _Objects:
-        ids = integer_ids(for_kernel(label_frames[index]))
+        ids = label_numbers(for_kernel(label_frames[index]))
         cut = ids[:0].ravel()
         if options["cut_objects"] != "keep":
             original = for_kernel(specimen.frames_of(specimen.image)[index])

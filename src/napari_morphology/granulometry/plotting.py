@@ -101,7 +101,7 @@ def draw_heat_map(ax: "Axes", spectrum: "Spectrum", *, log: bool = False) -> Non
     bar.ax.yaxis.set_major_formatter(_percent)
 
 
-def _percent(share: float, _position: int) -> str:
+def _percent(share: float, _position: float) -> str:
     return f"{100 * share:g}%"
 
 

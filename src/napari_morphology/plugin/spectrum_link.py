@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from napari_morphology.core.arrays import as_array
-from napari_morphology.core.labels import integer_ids
 from napari_morphology.granulometry.bands import structures_in
+from napari_morphology.granulometry.objects import label_numbers
 from napari_morphology.granulometry.spectrum import Spectrum
 from napari_morphology.plugin.call import Call
 from napari_morphology.plugin.layers import layer_data
@@ -63,7 +63,7 @@ class Link:
 
     def labels(self) -> NDArray:
         """The call's labels, in the shape of its layer."""
-        ids, shape = integer_ids(as_array(self.call.load("labels"))), self.shape
+        ids, shape = label_numbers(as_array(self.call.load("labels"))), self.shape
         if ids.shape != shape:
             space = [self.layer_axis(axis) for axis in self.call.arguments["axes"]]
             ids = ids.reshape([n if axis in space else 1 for axis, n in enumerate(shape)])
