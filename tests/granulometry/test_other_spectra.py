@@ -77,7 +77,7 @@ def test_area_edges_and_units():
 @given(generators, st.sampled_from(["max", "min"]), st.booleans())
 def test_line_spectra_match_the_definition(rng, combine, true_lengths):
     image, options, heights = specimen(rng)
-    angles = rng.choice([0, 45, 90, 135, 20, 70, 100, 163.5, -30], rng.integers(1, 4), False)
+    angles = rng.choice([0, 45, 90, 135, 20, 70, 100, 163.5, -30], rng.choice([1, 2, 3, 8]), False)
     last = rng.choice([None, 0, 4])
     spectrum = mm.oriented_spectrum(
         image, angles, combine, max_size=last, true_lengths=true_lengths, **options

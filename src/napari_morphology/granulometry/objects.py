@@ -1,6 +1,7 @@
 """A spectrum for each labeled object."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
@@ -9,9 +10,10 @@ from numpy.typing import NDArray
 from napari_morphology.core.arrays import as_array, for_kernel, read_only
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.checks import require_memory
-from napari_morphology.core.labels import as_labels
+from napari_morphology.core.labels import as_labels, compact
 from napari_morphology.core.parameters import Image, Kind, Labels
 from napari_morphology.core.progress import portion, steps
+from napari_morphology.core.threads import parallel_map
 from napari_morphology.granulometry.families import ElementFamily
 from napari_morphology.granulometry.heights import exact_sums
 from napari_morphology.granulometry.measure import (
@@ -26,13 +28,15 @@ from napari_morphology.granulometry.sieve import Ground, sieve
 from napari_morphology.granulometry.specimen import Index, Specimen, frame_edge
 from napari_morphology.granulometry.spectrum import Spectrum
 from napari_morphology.granulometry.tables import bin_columns, position_columns, spectra_table
-from napari_morphology.kernels.spectra import sum_runs
+from napari_morphology.kernels.spectra import cut_runs, sum_runs
 
 if TYPE_CHECKING:
     import pandas as pd
 
 # Where the table keeps what its rows' spectra share, in its `attrs`.
 _LAYOUT = "spectrum"
+_RUNS_PER_PART = 40_000
+_MOST_PARTS = 16
 
 
 @dataclass(frozen=True)
@@ -55,27 +59,38 @@ def label_numbers(labels: NDArray) -> NDArray:
 
 
 def _runs(ids: NDArray, left_out: NDArray) -> tuple[NDArray, NDArray]:
-    """The runs (start, stop, owner) of the labels in a flattened frame, and each owner's ID."""
+    """The runs (start, length, owner) of the labels in a flattened frame, and each owner's ID."""
     flat = ids.reshape(-1)
-    edges = np.r_[0, np.flatnonzero(flat[1:] != flat[:-1]) + 1, len(flat)]
-    values = flat[edges[:-1]]
-    kept = np.flatnonzero((values != 0) & ~np.isin(values, left_out))
-    table, owners = np.unique(values[kept], return_inverse=True)
-    return np.column_stack([edges[kept], edges[kept + 1], owners]), table
+    starts = np.r_[0, np.flatnonzero(flat[1:] != flat[:-1]) + 1]
+    lengths = np.diff(starts, append=len(flat))
+    indices, table = compact(flat[starts])
+    used = np.zeros(len(table), bool)
+    used[indices] = True
+    used = np.flatnonzero(used & (table != 0) & ~np.isin(table, left_out))
+    used = used[np.argsort(table[used])]
+    owners = np.full(len(table), -1)
+    owners[used] = np.arange(len(used))
+    return cut_runs(starts, lengths, owners[indices]), table[used]
 
 
 def _measure(
     index: Index, ids: NDArray, cut: NDArray, frame: NDArray, ground: Ground, method: ByOpenings
 ) -> _Objects:
     runs, table = _runs(ids if ground.valid is None else ids * (ground.valid != 0), cut)
-    pixels = np.bincount(runs[:, 2], runs[:, 1] - runs[:, 0], len(table)).astype(np.int64)
+    pixels = np.bincount(runs[:, 2], runs[:, 1], len(table)).astype(np.int64)
+    # The parts do not depend on the threads, so neither do sums of floats.
+    parts = np.array_split(runs, min(1 + len(runs) // _RUNS_PER_PART, _MOST_PARTS))
     floor = np.array([ground.floor], frame.dtype)
 
     def volumes(level: NDArray) -> NDArray:
-        def add(dtype: type) -> NDArray:
+        def add_part(part: NDArray, dtype: type) -> NDArray:
             out: NDArray = np.zeros(len(table), dtype)
-            sum_runs(read_only(level).reshape(-1), runs, floor, ground.dark, out)
+            sum_runs(read_only(level).reshape(-1), part, floor, ground.dark, out)
             return out
+
+        def add(dtype: type) -> NDArray:
+            with portion(1, 1):
+                return np.sum(parallel_map(partial(add_part, dtype=dtype), parts), axis=0)
 
         return exact_sums(add, frame.dtype, frame.size)
 

@@ -101,7 +101,7 @@ class OpeningTrees:
             kernels.combine_trees(
                 self._chains, self._trees, self._places, self._slots, ends, upper,
                 (top, bottom, left, right), openings, np.zeros((*openings.shape[:2], 2), np.intp),
-                np.empty(sizes, heights.dtype), out,
+                np.empty((2, sizes), heights.dtype), out,
             )  # fmt: skip
             return out
 

@@ -94,6 +94,29 @@ def _move_to(
     state[1] = done
 
 
+@kernel(inline="always")
+def _take_in(
+    a: NDArray,
+    b: NDArray,
+    c: NDArray,
+    d: NDArray,
+    count: int,
+    upper: bool,
+    final: bool,
+    best: NDArray,
+    out: NDArray,
+) -> None:
+    """Store the maximum or minimum of four rows in `best`, or if `final`, add it to `out`."""
+    if final:
+        for size in range(count):
+            p, q, r, s = a[_at(size)], b[_at(size)], c[_at(size)], d[_at(size)]
+            out[_at(size)] += max(p, q, r, s) if upper else min(p, q, r, s)
+    else:
+        for size in range(count):
+            p, q, r, s = a[_at(size)], b[_at(size)], c[_at(size)], d[_at(size)]
+            best[_at(size)] = max(p, q, r, s) if upper else min(p, q, r, s)
+
+
 # Without reference counts, on which the threads would wait for every row that they take.
 @kernel(_nrt=False)
 def combine_trees(
@@ -113,6 +136,7 @@ def combine_trees(
 
     The first axis of most arrays is the direction. `ends` has the number of sizes that a run of
     each length survives. `openings` and `states` start as zeros, and have a row for each slot.
+    `best` has two rows to work in. There are two directions or more.
     """
     top, bottom, left, right = tile
     for y in range(top, bottom):
@@ -127,16 +151,11 @@ def combine_trees(
                 count = max(count, state[1]) if upper or d == 0 else min(count, state[1])
             # Whole vectors are faster than a tail, and what they add is 0.
             count = min((count + 127) & ~127, len(out))
-            first = openings[0, slots[0, y, x]]
-            for size in range(count):
-                best[_at(size)] = first[_at(size)]
-            for d in range(1, len(chains)):
-                other = openings[d, slots[d, y, x]]
-                if upper:
-                    for size in range(count):
-                        best[_at(size)] = max(best[_at(size)], other[_at(size)])
-                else:
-                    for size in range(count):
-                        best[_at(size)] = min(best[_at(size)], other[_at(size)])
-            for size in range(count):
-                out[_at(size)] += best[_at(size)]
+            # Each pass takes in three more directions, and the last one adds instead of storing.
+            a, last = openings[0, slots[0, y, x]], len(chains) - 1
+            for d in range(1, len(chains), 3):
+                e, f = min(d + 1, last), min(d + 2, last)
+                b, c = openings[d, slots[d, y, x]], openings[e, slots[e, y, x]]
+                to = best[d & 1]
+                _take_in(a, b, c, openings[f, slots[f, y, x]], count, upper, f == last, to, out)
+                a = to

@@ -5,6 +5,8 @@ from numpy.typing import NDArray
 
 from napari_morphology.kernels.compiler import kernel
 
+_LONGEST_RUN = 32
+
 _at = np.uintp
 
 
@@ -29,19 +31,35 @@ def bin_nodes(
         out[_at(low)] += total(pixels) * total(height[node] - height[_at(parent[node])])
 
 
-@kernel(fastmath={"reassoc"})
-def sum_runs(image: NDArray, runs: NDArray, floor: NDArray, below: bool, out: NDArray) -> None:
-    """For each run (start, stop, owner), add how far its pixels lie beyond the floor to its owner.
+@kernel
+def cut_runs(starts: NDArray, lengths: NDArray, owners: NDArray) -> NDArray:
+    """The runs whose owner is not negative, in short pieces, as rows (start, length, owner)."""
+    count = 0
+    for run in range(len(starts)):
+        count += (owners[run] >= 0) * ((lengths[run] + _LONGEST_RUN - 1) // _LONGEST_RUN)
+    pieces, piece = np.empty((count, 3), np.intp), 0
+    for run in range(len(starts)):
+        if owners[run] >= 0:
+            for offset in range(0, lengths[run], _LONGEST_RUN):
+                pieces[piece, 0], pieces[piece, 2] = starts[run] + offset, owners[run]
+                pieces[piece, 1] = min(lengths[run] - offset, _LONGEST_RUN)
+                piece += 1
+    return pieces
 
-    `floor` is an array of one value, of the image's dtype.
+
+@kernel(fastmath={"reassoc"}, _nrt=False)
+def sum_runs(image: NDArray, runs: NDArray, floor: NDArray, below: bool, out: NDArray) -> None:
+    """For each run (start, length, owner), add how far it lies beyond the floor to its owner.
+
+    The runs are those of `cut_runs`. `floor` is an array of one value, of the image's dtype.
     """
-    total, level = out.dtype.type, floor[0]
+    total, level, index = out.dtype.type, floor[0], np.int32
     for run in range(len(runs)):
-        volume = total(0)
-        if below:
-            for x in range(runs[run, 0], runs[run, 1]):
-                volume += total(level) - total(min(image[_at(x)], level))
-        else:
-            for x in range(runs[run, 0], runs[run, 1]):
-                volume += total(max(image[_at(x)], level)) - total(level)
+        start, length, volume = runs[run, 0], index(runs[run, 1]), total(0)
+        # Reading a fixed number of pixels spares a mispredicted branch for each run.
+        for x in range(min(_LONGEST_RUN, len(image) - start)):
+            value = image[_at(start + x)]
+            high = level if below else max(value, level)
+            low = min(value, level) if below else level
+            volume += total(high) - total(low) if index(x) < length else total(0)
         out[_at(runs[run, 2])] += volume
