@@ -17,7 +17,7 @@ from napari_morphology.granulometry.heights import exact_sums, tree_curve
 from napari_morphology.kernels import opening_trees as kernels
 
 # A tile's lines fit into the slots, and the sum of its 16-bit heights into 32 bits.
-_TILE = (512, kernels.SLOTS // 2)
+_TILE = (256, kernels.SLOTS // 2)
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from napari_morphology.kernels.compiler import kernel
 
 # The rows of a tree. A position's node is the longest run around it that is at least as high.
 BEFORE, LENGTH, PARENT = range(3)
-# The number of neighboring lines whose openings are remembered. It is a power of 2.
-SLOTS = 64
+# The number of neighboring lines whose openings are remembered. It is a power of 2, up to 256.
+SLOTS = 256
 
 _at = np.uintp
 

@@ -18,8 +18,8 @@ def fitting_radii(squared: NDArray, step: float, radii: NDArray, widths: NDArray
     """From squared distances to the outside: the largest radius, in steps, and its ball's width."""
     scale = 1 / (step * _ROUNDING)
     for i in range(len(squared)):
-        radius = math.ceil(np.sqrt(squared[i]) * scale) - 1
-        radii[i], widths[i] = radius, max(2 * radius + 1, 0) * step
+        radius = np.ceil(np.sqrt(squared[i]) * scale) - 1
+        radii[i], widths[i] = np.int32(radius), max(2 * radius + 1, 0.0) * step
 
 
 # Without reference counts, on which the threads would wait for every row that they take.
