@@ -22,6 +22,9 @@ from napari_morphology.core.space import Space
 from napari_morphology.core.threads import in_bands
 from napari_morphology.preprocessing.values import float_dtype, saturate
 
+_ROUNDING = 2e-14
+_PIXELS_AT_ONCE = 2**15
+
 
 def map_floats(
     function: Callable[[NDArray], NDArray],
@@ -109,23 +112,39 @@ def filter_separably(values: NDArray, lines: Sequence[LineFilter | None]) -> NDA
 
 
 def average(values: NDArray, lines: Sequence[LineFilter | None]) -> NDArray:
-    """The separable weighted mean of the pixels that are present, in place. NaN stays NaN."""
-    missing = np.isnan(values)
+    """The separable weighted mean of the pixels that are present, in place. NaN stays NaN.
+
+    Even the rounding of a pixel depends on its window only, so a tile gives what its image does.
+    """
+    missing, before = np.isnan(values), values.copy()
     lowest, highest = np.fmin.reduce(values, None), np.fmax.reduce(values, None)
     if missing.any():
         values[missing] = 0
-        coverage = (~missing).astype(np.float64)
-        for array in steps([values, coverage]):
+        coverage, full = (~missing).astype(np.float64), np.ones(values.shape)
+        for array in steps([values, coverage, full]):
             filter_separably(array, lines)
         coverage[missing] = np.nan
-        values /= coverage
+        values *= np.divide(full, coverage, out=full)
     else:
         filter_separably(values, lines)
-        for axis, line in enumerate(lines):
-            if line is not None:
-                np.moveaxis(values, axis, -1)[...] /= line.apply(np.ones(values.shape[axis]))
-    # Rounding must not roughen a constant image, nor take a black background below zero.
+    for axis, line in enumerate(lines):
+        if line is not None:
+            np.moveaxis(values, axis, -1)[...] /= line.apply(np.ones(values.shape[axis]))
+    # Rounding must not roughen a constant region, nor take a black background below zero.
+    _undo_rounding(np.atleast_2d(values), np.atleast_2d(before))
     return np.clip(values, lowest, highest, out=values)
+
+
+def _undo_rounding(values: NDArray, before: NDArray) -> None:
+    rows = max(1, _PIXELS_AT_ONCE * len(values) // values.size)
+
+    def band(first: int, stop: int) -> None:
+        for start in range(first * rows, stop * rows, rows):
+            new, old = values[start : start + rows], before[start : start + rows]
+            with np.errstate(all="ignore"):
+                np.copyto(new, old, where=np.abs(new - old) <= _ROUNDING * np.abs(old))
+
+    in_bands(band, -(-len(values) // rows), 4 * values.nbytes)
 
 
 def fill_missing(values: NDArray) -> NDArray:
