@@ -10,6 +10,7 @@ from enum import Enum
 from typing import Any, TypeVar, cast
 
 from napari_morphology.core.element import as_element
+from napari_morphology.core.lazy import finest_level, is_lazy
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.progress import tracking
 from napari_morphology.core.signature import (
@@ -100,7 +101,8 @@ def operation(
     """Declare a public operation.
 
     What it takes is read from its annotations (see `core.parameters`). Each call has its choices
-    and numbers checked against them, and its `progress` callback installed.
+    and numbers checked against them, and its `progress` callback installed. A call on a dask or
+    zarr array goes to the `chunked` package, which calls the function on NumPy tiles or frames.
 
     Parameters
     ----------
@@ -117,6 +119,7 @@ def operation(
     def declare(function: Function) -> Function:
         parameters = list(read_parameters(function))
         signature = public_signature(parameters)
+        images = [parameter.name for parameter in parameters if parameter.takes]
 
         @functools.wraps(function)
         def checked(*positional: Any, **named: Any) -> Any:
@@ -126,7 +129,12 @@ def operation(
             if callback is not None:
                 # An operation that passes its options on must not start the count again.
                 arguments["progress"] = None
+            arguments.update({name: finest_level(arguments[name]) for name in images})
             with tracking(callback):
+                if any(is_lazy(arguments[name]) for name in images):
+                    # It builds on the operations, and imports dask, so it is loaded on demand.
+                    dispatch = importlib.import_module(f"{PACKAGE}.chunked.dispatch")
+                    return dispatch.run_lazily(_operations[function.__name__], arguments)
                 return function(**arguments)
 
         checked.__signature__ = signature  # type: ignore[attr-defined]

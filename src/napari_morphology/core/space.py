@@ -1,7 +1,9 @@
 """Which axes of an array are space, and how large a pixel is along them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
@@ -65,7 +67,24 @@ def resolve_space(
             f"Space has 1 to {MAX_NDIM} axes, not {len(chosen)}. Say which axes of the shape "
             f"{tuple(shape)} are space, such as axes=(-2, -1) or axes=(-3, -2, -1)."
         )
-    return Space(chosen, as_spacing(spacing, len(chosen)), channel_axis)
+    space = Space(chosen, as_spacing(spacing, len(chosen)), channel_axis)
+    if (seen := _seen.get()) is not None:
+        seen.append(space)
+    return space
+
+
+_seen: ContextVar[list[Space] | None] = ContextVar("seen", default=None)
+
+
+@contextmanager
+def watching_spaces() -> Iterator[list[Space]]:
+    """Collect the spaces that the enclosed call resolves, to learn which axes it works along."""
+    seen: list[Space] = []
+    token = _seen.set(seen)
+    try:
+        yield seen
+    finally:
+        _seen.reset(token)
 
 
 def as_spacing(spacing: Any, ndim: int) -> tuple[float, ...]:

@@ -21,6 +21,7 @@ from napari_morphology.core.arrays import (
 )
 from napari_morphology.core.catalog import Family, Reach, operation, whole_frame
 from napari_morphology.core.element import Element, ElementLike, as_element, dilate, erode
+from napari_morphology.core.lazy import in_tile
 from napari_morphology.core.options import ConnectivityOptions, FrameOptions, space_of
 from napari_morphology.core.parameters import AnyElement, ElementSetting, Image, Setting
 from napari_morphology.core.progress import portion, report
@@ -78,10 +79,10 @@ def _comparable(
         return (first if axis is None else np.asarray(first.any(axis))), second
     if name == "marker" and second.dtype.kind == "b":
         first = (first != 0) & (first == first)
-    elif _only_selects(first, second):
-        first = _on_scale_of(first, second)
-    elif _only_selects(second, first):
-        second = _on_scale_of(second, first)
+    elif only_selects(first, second):
+        first = on_scale_of(first, second)
+    elif only_selects(second, first):
+        second = on_scale_of(second, first)
     dtype = np.result_type(first, second)
     if dtype.kind == "f" and "f" not in (first.dtype.kind, second.dtype.kind):
         raise TypeError(
@@ -94,17 +95,19 @@ def _comparable(
     return pair
 
 
-def _only_selects(array: NDArray, other: NDArray) -> bool:
+def only_selects(array: NDArray, other: NDArray) -> bool:
     """Whether the array says yes or no, so that its 1 stands for the other's brightest value."""
     if array.size == 0 or other.dtype.kind == "b":
         return False
     if array.dtype.kind == "b":
         return True
+    if in_tile.get():
+        return False
     ones = array.dtype.kind != "f" and array.min() >= 0 and array.max() == 1
     return bool(ones and np.fmax.reduce(other, axis=None) > 1 and is_mask(other))
 
 
-def _on_scale_of(selection: NDArray, image: NDArray) -> NDArray:
+def on_scale_of(selection: NDArray, image: NDArray) -> NDArray:
     zero, one = image.dtype.type(0), image.dtype.type(1)
     low, high = np.fmin.reduce(image, axis=None, initial=zero), np.fmax.reduce(image, axis=None)
     return np.asarray(np.where(selection, high if high > low else one, low))

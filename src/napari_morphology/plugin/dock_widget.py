@@ -7,7 +7,9 @@ from magicgui.widgets import Container, Widget
 from qtpy.QtCore import QSize, Qt
 from qtpy.QtWidgets import QFrame, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 
+from napari_morphology.chunked.viewing import ready_to_show
 from napari_morphology.core.catalog import Operation
+from napari_morphology.core.progress import Progress, tracking
 from napari_morphology.plugin.call import Call
 from napari_morphology.plugin.form import Form
 from napari_morphology.plugin.label_versions import label_notice
@@ -93,4 +95,9 @@ class OperationWidget(DockWidget):
 
     def task(self) -> Task:
         call = self.form.call()
-        return call.compute, lambda result: display(finish(result, call), self.viewer)
+
+        def work(progress: Progress) -> Any:
+            with tracking(progress):
+                return ready_to_show(call.compute())
+
+        return work, lambda result: display(finish(result, call), self.viewer)

@@ -4,10 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+import dask.array as da
 import numpy as np
 from napari.layers import Image, Labels, Layer, Points
 from numpy.typing import NDArray
 
+from napari_morphology.chunked.viewing import for_viewing, glimpse, is_blank
 from napari_morphology.core.parameters import Kind
 from napari_morphology.plugin.call import Call
 from napari_morphology.plugin.geometry import Geometry
@@ -19,6 +21,7 @@ from napari_morphology.workflow.history import HISTORY_KEY, SHAPE_KEY, Step
 OWN_CONVERTERS: dict[str, Callable[[NDArray, Call], Layer | list[Layer]]] = {}
 
 
+@convert.register(da.Array)
 @convert.register(np.ndarray)
 def _array(result: NDArray, call: Call) -> Layer | list[Layer]:
     return OWN_CONVERTERS.get(call.operation.name, array_layers)(result, call)
@@ -44,7 +47,7 @@ def array_layers(result: NDArray, call: Call) -> Layer | list[Layer]:
         result.ndim > ndim
         and result.shape[-1] == 4
         and is_rgb(call.layer)
-        and not result[..., 3].any()
+        and not glimpse(result)[..., 3].any()
     ):
         # A residue of each channel has no opacity left, and would be invisible.
         result = result[..., :3]
@@ -109,12 +112,17 @@ def result_layer(
     if as_labels and result.dtype.kind in "biu" and not rgb:
         if isinstance(source, Labels):
             keywords.update(colormap=source.colormap, opacity=source.opacity)
-        return Labels(result, **keywords)
+        return Labels(for_viewing(result, rgb), **keywords)
     if isinstance(source, Image):
         keywords.update(gamma=source.gamma, blending=source.blending)
         if not rgb and not source.rgb:
             keywords["colormap"] = source.colormap
-    return Image(result, rgb=rgb, contrast_limits=_contrast_limits(result, call), **keywords)
+    return Image(
+        for_viewing(result, rgb),
+        rgb=rgb,
+        contrast_limits=_contrast_limits(result, call),
+        **keywords,
+    )
 
 
 def _has_color_axis(result: NDArray, source: Layer) -> bool:
@@ -155,6 +163,7 @@ def _contrast_limits(result: NDArray, call: Call) -> tuple[float, float]:
     source = call.layer
     if result.dtype == np.uint8 and not is_rgb(source) and _has_color_axis(result, source):
         return 0, 255  # False colors are meant as they are.
+    result = glimpse(result)
     low, high = _finite_range(result)
     if isinstance(source, Image) and call.operation.gives is Kind.SAME:
         black, white = source.contrast_limits
@@ -170,7 +179,15 @@ def _contrast_limits(result: NDArray, call: Call) -> tuple[float, float]:
 @display.register(Layer)
 def _add_layer(layer: Layer, viewer: Any) -> str:
     viewer.add_layer(layer)
-    return f"Added the layer “{layer.name}”."
+    return f"Added the layer “{layer.name}”.{_when_computed(layer)}"
+
+
+def _when_computed(layer: Layer) -> str:
+    levels = layer.data if getattr(layer, "multiscale", False) else [layer.data]
+    if not isinstance(levels[0], da.Array):
+        return ""
+    overview = " It is blank when you zoom far out." * is_blank(levels[-1])
+    return f" Only what is in view is computed; Save result computes all of it.{overview}"
 
 
 @display.register(Points)

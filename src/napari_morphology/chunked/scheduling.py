@@ -1,0 +1,124 @@
+"""Run tasks on dask's threads or on the user's cluster, with progress and bounded memory."""
+
+import contextvars
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
+from typing import Any
+
+import dask.threaded
+import psutil
+from dask.base import get_scheduler
+from dask.highlevelgraph import HighLevelGraph
+
+from napari_morphology.core.lazy import in_tile
+from napari_morphology.core.progress import report
+from napari_morphology.core.threads import get_threads, single_threaded
+
+_POLL_SECONDS = 0.2
+
+
+def current_client() -> Any:
+    """The `distributed.Client` that dask would compute on, or None."""
+    owner = getattr(get_scheduler(), "__self__", None)
+    return owner if hasattr(owner, "scheduler_info") else None
+
+
+def memory_for_a_task() -> int:
+    """How many bytes one task may take: what is free here, or what the smallest worker has."""
+    client = current_client()
+    workers = client.scheduler_info()["workers"].values() if client else ()
+    limits = [worker["memory_limit"] for worker in workers if worker["memory_limit"]]
+    return min(limits, default=psutil.virtual_memory().available)
+
+
+def run_graph(graph: HighLevelGraph, keys: Sequence[Any]) -> list[Any]:
+    """The results of some tasks. The progress callback may raise, which cancels the rest."""
+    graph, client = graph.cull(set(keys)), current_client()
+    if client is not None:
+        futures = client.get(graph, list(keys), sync=False)
+        results = dict(as_they_finish(client, futures))
+        return [results[index] for index in range(len(keys))]
+    wanted, done = set(keys), 0
+
+    def after_task(key: Any, *_: Any) -> None:
+        nonlocal done
+        done += key in wanted
+        report(done / len(wanted))
+
+    get = get_scheduler() or dask.threaded.get
+    hooks = [(None, None, None, after_task, None)]
+    return list(get(graph, list(keys), callbacks=hooks, num_workers=get_threads()))
+
+
+def as_they_finish(client: Any, futures: Sequence[Any]) -> Iterator[tuple[int, Any]]:
+    """Yield the index and the result of each future, and cancel what is left on leaving."""
+    from distributed import as_completed
+
+    places = {future.key: index for index, future in enumerate(futures)}
+    finished, done = as_completed(futures, loop=client.loop), 0
+    try:
+        while done < len(futures):
+            report(done / len(futures))
+            batch = finished.next_batch(block=False)
+            for future, result in zip(batch, client.gather(batch), strict=True):
+                done += 1
+                yield places[future.key], result
+            if not batch:
+                with finished.thread_condition:
+                    finished.thread_condition.wait(_POLL_SECONDS)
+    finally:
+        client.cancel(list(futures))
+
+
+class _MemoryGate:
+    """Lets as many tasks of this process run at once as fit in its memory, and always one."""
+
+    def __init__(self) -> None:
+        self._changed = threading.Condition()
+        self._taken = self._room = 0.0
+
+    @contextmanager
+    def holding(self, size: float) -> Iterator[None]:
+        with self._changed:
+            self._changed.wait_for(lambda: not self._taken or self._taken + size <= self._room)
+            if not self._taken:
+                free = psutil.virtual_memory().available
+                self._room = min(free, _worker_memory() or free)
+            self._taken += int(size)
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._taken -= int(size)
+                self._changed.notify_all()
+
+
+def _worker_memory() -> int | None:
+    """The memory limit of the cluster's worker that runs this task, if one does."""
+    if "distributed" in sys.modules:
+        with suppress(ValueError):
+            return sys.modules["distributed"].get_worker().memory_manager.memory_limit
+    return None
+
+
+_gate = _MemoryGate()
+
+
+def as_task(work: Callable[[], Any], memory: float, alone: bool = False) -> Any:
+    """Do one tile's work: on this thread only, since dask runs the other tiles on its others.
+
+    A task that is `alone` has no others beside it, and may use our threads outside a cluster.
+    """
+    if in_tile.get():
+        return work()
+
+    def run() -> Any:
+        in_tile.set(True)
+        serial = not alone or _worker_memory() is not None
+        with _gate.holding(memory), single_threaded() if serial else nullcontext():
+            return work()
+
+    # Dask passes the caller's context on to its threads, and with it the progress bar.
+    return contextvars.Context().run(run)

@@ -1,0 +1,113 @@
+"""Decide once, on the whole image, what an operation would otherwise take from each tile."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from napari_morphology.chunked.calls import LazyCall
+from napari_morphology.chunked.mapping import map_values
+from napari_morphology.chunked.survey import is_mask_throughout, telling_values, white_levels
+from napari_morphology.color.driver import fitted_ordering, is_ordered
+from napari_morphology.color.names import as_ordering
+from napari_morphology.core.arrays import as_mask
+from napari_morphology.core.parameters import Kind
+from napari_morphology.core.progress import steps
+from napari_morphology.operators import geodesic
+
+
+def settled(call: LazyCall) -> LazyCall:
+    """The call with the same result, whose arguments leave nothing to the image's content."""
+    for rule in steps((_masks, _kind, _scales, _white_level, _ordering)):
+        call = rule(call)
+    return call
+
+
+def _masks(call: LazyCall) -> LazyCall:
+    """Every tile of a gray or label image may look like a mask."""
+    wanted = [name for name in call.images if call.operation.parameters[name].takes is Kind.MASK]
+    if call.operation.gives is Kind.SPECTRUM or "floor" in call.arguments:
+        wanted = []  # They measure wherever their mask is nonzero.
+    if call.arguments.get("treat_as") == "mask" or call.arguments.get("method") in _FOR_MASKS:
+        wanted += ["image"] * ("image" in call.images)
+    for name in wanted:
+        if not is_mask_throughout(call[name]):
+            as_mask(np.arange(3), name)
+    return call
+
+
+_FOR_MASKS = ("mmint", "mmintone")
+
+
+def _kind(call: LazyCall) -> LazyCall:
+    if call.arguments.get("treat_as") != "auto":
+        return call
+    return call.given(treat_as="mask" if is_mask_throughout(call["image"]) else "gray")
+
+
+def is_geodesic_pair(call: LazyCall) -> bool:
+    return call.operation.function.__module__ == geodesic.__name__ and len(call.images) == 2
+
+
+def _scales(call: LazyCall) -> LazyCall:
+    """A marker or a mask that only selects stands for the extremes of the other, whole image."""
+    if not is_geodesic_pair(call):
+        return call
+    first, second = call.images
+    if call[second].dtype.kind == "b" and first == "marker":
+        return call
+    if call[first].dtype.kind == "b" and is_ordered(call.arguments):
+        return call
+    if call[first].dtype.kind == call[second].dtype.kind == "f":
+        return call
+    values = {name: telling_values(call[name]) for name in call.images}
+    if call[first].ndim < call[second].ndim:
+        values[first] = as_mask(values[first], first)
+        if is_ordered(call.arguments):
+            return call
+    for name, other in ((first, second), (second, first)):
+        if geodesic.only_selects(values[name], values[other]):
+            levels = geodesic.on_scale_of(np.array([False, True]), values[other])
+            return call.given(**{name: _two_valued(call.aligned(name), call.image, *levels)})
+    return call
+
+
+def _two_valued(selection: Any, image: Any, low: Any, high: Any) -> Any:
+    def painted(like: Any, part: Any) -> Any:
+        return np.broadcast_to(np.where((part != 0) & (part == part), high, low), like.shape)
+
+    return map_values(painted, image, selection, dtype=low.dtype)
+
+
+def _colored(call: LazyCall) -> Any:
+    """The input that an ordering is fitted to."""
+    if not is_geodesic_pair(call):
+        return call.image
+    arrays = [call[name] for name in reversed(call.images)]
+    return max(arrays, key=lambda array: (array.ndim, array.dtype != bool))
+
+
+def _white_level(call: LazyCall) -> LazyCall:
+    if call.arguments.get("max_value", 0) is not None:
+        return call
+    image, axis, alpha = _colored(call), call.channel_axis, call.arguments.get("alpha")
+    channels = 1 if axis is None else image.shape[axis]
+    if "ordering" in call.arguments:
+        ordering = as_ordering(call["ordering"])
+        if ordering.max_value is not None or not is_ordered(call.arguments):
+            return call
+        (white,) = white_levels(image, axis, [_opaque(ordering._alpha_for(channels))])
+        return call.given(ordering=replace(ordering, max_value=white))
+    if call.operation.name == "convert_color":
+        alpha = channels > (4 if call["source"] == "cmyk" else 3)
+    return call.given(max_value=white_levels(image, axis, [_opaque(alpha)])[0])
+
+
+def _opaque(alpha: bool | None) -> slice:
+    return slice(-1 if alpha else None)
+
+
+def _ordering(call: LazyCall) -> LazyCall:
+    if not is_ordered(call.arguments):
+        return call
+    return call.given(ordering=fitted_ordering(_colored(call), call.space, call.arguments))

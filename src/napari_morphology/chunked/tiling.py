@@ -1,0 +1,124 @@
+"""Cut an image into tiles, each of which is read with a halo around it."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import dask
+
+from napari_morphology.chunked.sources import Computed, store_of
+
+Box = tuple[slice, ...]
+# For each axis, how far a result looks along it; None for all the way.
+Halo = tuple[int | None, ...]
+
+TILE_SETTING = "morphology.tile-pixels"
+_TILE_PIXELS = 2**24
+# A tile this many times as long as its halo spends most of its time on its own pixels.
+_HALOS_PER_TILE = 4
+_ENOUGH_TILES = 64
+
+
+@dataclass(frozen=True)
+class Tiling:
+    """Tiles of one size that cover a shape. With `wrap`, halos go on at the opposite side."""
+
+    shape: tuple[int, ...]
+    tile: tuple[int, ...]
+    halo: Halo
+    wrap: bool = False
+
+    @classmethod
+    def of(cls, array: Any, halo: Halo, wrap: bool = False, growth: float = 1) -> "Tiling":
+        """The array's own chunks, joined where halos would dominate and split where too large.
+
+        `growth` is how many pixels a result has for each one of the array.
+        """
+        shape = tuple(array.shape)
+        most = dask.config.get(TILE_SETTING, _TILE_PIXELS) / growth
+        store = store_of(array)
+        tile = list(
+            store.chunks if isinstance(store, Computed) else getattr(array, "chunksize", shape)
+        )
+        for axis, far in enumerate(halo):
+            wanted = shape[axis] if far is None else max(_HALOS_PER_TILE * far, 1)
+            tile[axis] = min(shape[axis], tile[axis] * math.ceil(wanted / tile[axis]))
+
+        def in_halos(axis: int) -> tuple[float, int]:
+            return tile[axis] / (halo[axis] or 1e-9), -axis
+
+        while 2 * math.prod(tile) <= most and math.prod(shape) > _ENOUGH_TILES * math.prod(tile):
+            short = [axis for axis, far in enumerate(halo) if far and tile[axis] < shape[axis]]
+            if not short:
+                break
+            axis = min(short, key=in_halos)
+            tile[axis] = min(2 * tile[axis], shape[axis])
+        while math.prod(tile) > most:
+            long = [axis for axis, far in enumerate(halo) if far is not None and tile[axis] > 1]
+            if not long:
+                break
+            axis = max(long, key=in_halos)
+            tile[axis] = math.ceil(tile[axis] / 2)
+        return cls(shape, tuple(tile), halo, wrap)
+
+    @cached_property
+    def cuts(self) -> list[list[slice]]:
+        """The tiles' ranges along each axis."""
+        return [
+            [slice(start, min(start + step, length)) for start in range(0, length, step)]
+            for length, step in zip(self.shape, self.tile, strict=True)
+        ]
+
+    def boxes(self) -> list[Box]:
+        """Every tile, in C order."""
+        return list(itertools.product(*self.cuts))
+
+    @property
+    def count(self) -> int:
+        return math.prod(map(len, self.cuts))
+
+    @property
+    def largest_region(self) -> tuple[int, ...]:
+        """The shape of a tile with its halo."""
+        sides = zip(self.shape, self.tile, self.halo, strict=True)
+        return tuple(n if far is None else min(n, step + 2 * far) for n, step, far in sides)
+
+    def region(self, box: Box) -> Box:
+        """The box with its halo. A range that wraps around passes an end of its axis."""
+        ranges = []
+        for part, far, length in zip(box, self.halo, self.shape, strict=True):
+            start, stop = (0, length) if far is None else (part.start - far, part.stop + far)
+            if not self.wrap:
+                start, stop = max(start, 0), min(stop, length)
+            ranges.append(slice(start, stop) if stop - start < length else slice(0, length))
+        return tuple(ranges)
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A `box` of the image, and the `region` around it that was read."""
+
+    box: Box
+    region: Box
+
+    @property
+    def core(self) -> Box:
+        """Where the box lies in the region."""
+        pairs = zip(self.box, self.region, strict=True)
+        return tuple(slice(own.start - out.start, own.stop - out.start) for own, out in pairs)
+
+
+def extent(box: Sequence[slice]) -> tuple[int, ...]:
+    return tuple(part.stop - part.start for part in box)
+
+
+def unwrapped(part: slice, length: int) -> list[slice]:
+    """A range that may pass an end of its axis, as one or two that do not."""
+    if part.start < 0:
+        return [slice(part.start + length, length), slice(0, part.stop)]
+    if part.stop > length:
+        return [slice(part.start, length), slice(0, part.stop - length)]
+    return [part]

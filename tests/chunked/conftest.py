@@ -1,0 +1,11 @@
+import dask
+import pytest
+
+from napari_morphology.chunked.tiling import TILE_SETTING
+
+
+@pytest.fixture(autouse=True)
+def _small_tiles():
+    """Tiles of a few pixels, as if the test images were huge."""
+    with dask.config.set({TILE_SETTING: 100}):
+        yield
