@@ -5,7 +5,7 @@ from napari.layers import Layer
 from numpy.typing import NDArray
 
 from napari_morphology.plugin.call import Call
-from napari_morphology.plugin.layers import is_rgb
+from napari_morphology.plugin.layers import is_rgb, sample_of
 from napari_morphology.plugin.presenters.arrays import (
     OWN_CONVERTERS,
     array_layers,
@@ -34,6 +34,11 @@ def _by_size(result: NDArray, call: Call) -> Layer | list[Layer]:
     colors = ("red", "green", "blue", "gray")
     for index, layer in enumerate(made if isinstance(made, list) else [made]):
         layer.axis_labels = ("size", *layer.axis_labels[1:])
+        # One size holds a small part of the signal, so the full range would leave it dark.
+        sample = sample_of(layer.data)
+        lost = sample[np.isfinite(sample) & (sample > 0)].astype(np.float64)
+        if lost.size:
+            layer.contrast_limits = 0, float(np.quantile(lost, 0.99))
         if split and not call.channels:
             layer.colormap, layer.blending = colors[index], "additive" if index else "translucent"
     return made
