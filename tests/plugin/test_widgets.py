@@ -137,3 +137,20 @@ def test_an_unexpected_error_ends_the_run(viewer, click_run):
         raise RuntimeError("broken")
 
     assert click_run(Scripted(viewer, broken)) == "Unexpected RuntimeError: broken"
+
+
+def test_a_second_widget_becomes_a_tab(viewer, open_widget, qtbot):
+    first, second = (open_widget(name).native.parent() for name in ("erosion", "closing"))
+    qtbot.waitUntil(lambda: first.parent().tabifiedDockWidgets(first) == [second])
+
+
+def test_orderings_are_offered_for_color_or_on_request(viewer, open_widget, rng):
+    viewer.add_image(rng.random((9, 9)))
+    form = open_widget("erosion").form
+    combo = form.controls["ordering"].combo.native
+    assert combo.isHidden()
+    form.more.value = True
+    assert not combo.isHidden()
+    form.more.value = False
+    form.source.select(viewer.add_image(rng.random((9, 9, 3)), rgb=True))
+    assert not combo.isHidden()

@@ -17,6 +17,7 @@ from napari_morphology.plugin.presenters import display, finish
 from napari_morphology.plugin.preview import Preview
 from napari_morphology.plugin.run_panel import RunPanel, Task, text_label
 from napari_morphology.plugin.safe_removal import guard_removals
+from napari_morphology.plugin.tabs import join_tabs
 
 DOCK_WIDTH = 300
 
@@ -42,6 +43,7 @@ class DockWidget(Container):
         # napari may hand over a proxy, whose layers would not be the viewer's own objects.
         self.viewer = getattr(napari_viewer, "__wrapped__", napari_viewer)
         guard_removals(self.viewer)
+        join_tabs(self.native)
         self.panel = RunPanel(self.task, run_text)
         self._parts: list[Widget] = []
         content = QWidget()

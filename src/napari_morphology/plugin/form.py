@@ -89,6 +89,7 @@ class Form(Container):
 
     def _show_advanced(self, shown: bool) -> None:
         self._advanced.visible = shown
+        self._follow_target()
 
     def _disconnect(self) -> None:
         for name in _LIST_EVENTS:
@@ -134,10 +135,11 @@ class Form(Container):
             axes = self.space.value()
         calibration = self.calibrator.set_layer(layer if self.space else None, axes)
         self.warmer.request()
-        if self.channels is None:
-            return Target(layer, axes, calibration, Channels(() if layer is None else (layer,)))
-        self.channels.set_layer(layer, axes)
-        return Target(layer, axes, calibration, self.channels.value())
+        channels = Channels(() if layer is None else (layer,))
+        if self.channels is not None:
+            self.channels.set_layer(layer, axes)
+            channels = self.channels.value()
+        return Target(layer, axes, calibration, channels, self.more.value)
 
     def _adapt(self) -> None:
         if self._updating:

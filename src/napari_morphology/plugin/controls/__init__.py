@@ -25,6 +25,8 @@ class Target:
     axes: tuple[int, ...]
     calibration: Calibration
     channels: Channels = field(default_factory=Channels)
+    # Whether the user has asked for more options.
+    expanded: bool = False
 
 
 class Control:

@@ -146,6 +146,7 @@ class OrderingControl(Control):
             label=self.label,
         )
         self._editors = {kind: _editors(kind, viewer) for kind in TITLES}
+        self._fixed = False
         self.rows = [narrow(self.combo)]
         self.rows += [row for editor in self._all_editors() for row in editor.rows]
 
@@ -160,9 +161,13 @@ class OrderingControl(Control):
     def fix(self, kind: type[Ordering]) -> None:
         """Offer this ordering only."""
         self.combo.value = kind
-        self.combo.visible = False
+        self._fixed, self.combo.visible = True, False
 
     def follow(self, target: Target) -> None:
+        # Few want an ordering for a gray image.
+        wanted = target.channels.count > 1 or target.expanded
+        in_use = self.combo.value is not orderings.Marginal
+        self.combo.visible = (wanted or in_use) and not self._fixed
         for editor in self._all_editors():
             editor.follow(target)
 

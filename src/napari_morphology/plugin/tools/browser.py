@@ -18,6 +18,7 @@ from napari_morphology.core.catalog import find_operation
 from napari_morphology.plugin.dock_widget import DOCK_WIDTH, OperationWidget
 from napari_morphology.plugin.run_panel import text_label
 from napari_morphology.plugin.search import Entry, all_entries, search
+from napari_morphology.plugin.tabs import join_tabs
 from napari_morphology.plugin.tools import FIRST_TOOL, all_tools, tool
 
 _NAME = Qt.ItemDataRole.UserRole
@@ -57,6 +58,7 @@ class Browser(QWidget):
         self.tree.currentItemChanged.connect(self._choose_item)
         self.tree.itemClicked.connect(self._fold)
         self._list("")
+        join_tabs(self)
 
     def eventFilter(self, watched: Any, event: Any) -> bool:
         """The arrow keys go through the list while the search box keeps the focus."""
