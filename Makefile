@@ -17,8 +17,8 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/.bench
-	$(BIN)/python -m benchmarks $(ONLY)
+bench: .venv/.qt .venv/.bench
+	sh tools/display.sh $(BIN)/python -m benchmarks $(ONLY)
 
 generate: .venv/.dev
 	$(BIN)/python tools/generate.py

@@ -7,7 +7,7 @@ import diplib as dip
 import numpy as np
 
 import napari_morphology as mm
-from benchmarks.harness import Case, photograph
+from benchmarks.harness import Case, best_times, photograph
 
 
 def cases():
@@ -22,6 +22,12 @@ def cases():
                 {"OpenCV": partial(cv2.erode, image, np.asarray(element, np.uint8))},
                 target,
             )
+        mask = photograph(np.uint8) > 100
+        yield Case(
+            f"{name}, 2048² bool",
+            partial(mm.erosion, mask, element),
+            {"OpenCV": partial(cv2.erode, mask.view(np.uint8), np.asarray(element, np.uint8))},
+        )
     volume = np.random.default_rng(0).integers(0, 2**16, (64, 256, 256), np.uint16)
     ball = mm.ball(8)
     yield Case(
@@ -30,3 +36,10 @@ def cases():
         {"DIPlib": partial(dip.Erosion, volume, dip.SE(dip.Image(np.asarray(ball))), ["add max"])},
         20,
     )
+
+
+def report():
+    images = [photograph(dtype) for dtype in (np.uint8, np.uint16, np.float32)]
+    times = best_times([image.copy for image in images])
+    copies = [f"{time * 1e3:.2f} ms ({i.dtype})" for time, i in zip(times, images, strict=True)]
+    yield f"The floor, a plain copy of 2048² pixels: {', '.join(copies)}."

@@ -27,7 +27,7 @@ def public_stub():
         for module in sorted(names)
         for name in sorted(names[module])
     ]
-    return NOTICE + "# ruff: noqa: I001, E501\n# fmt: off\n" + "".join(lines)
+    return NOTICE + "# isort: off\n# fmt: off\n" + "".join(lines)
 
 
 def generated_files():

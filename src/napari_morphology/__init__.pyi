@@ -1,5 +1,5 @@
 # Made by `make generate` from the catalog. Do not edit.
-# ruff: noqa: I001, E501
+# isort: off
 # fmt: off
 from .color import orderings as orderings
 from .color.maps import ordering_map as ordering_map
