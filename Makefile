@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench generate
+.PHONY: run test lint bench generate pictures screenshots
 
 run: .venv/.qt
 	@sh tools/display.sh --libraries
@@ -21,7 +21,14 @@ bench: .venv/.qt .venv/.bench
 	sh tools/display.sh $(BIN)/python -m benchmarks $(ONLY)
 
 generate: .venv/.dev
-	$(BIN)/python tools/generate.py
+	$(BIN)/python -m tools.generate
+
+pictures: .venv/.dev
+	$(BIN)/python -m tools.pictures $(ONLY)
+	$(BIN)/python -m tools.generate
+
+screenshots: .venv/.dev
+	sh tools/display.sh $(BIN)/python -m tools.screenshots
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11")'
