@@ -1,5 +1,6 @@
 """A call of an operation on lazy arrays, and what a trial on a miniature tells about it."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,13 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from napari_morphology.chunked.mapping import ResultAxis
 from napari_morphology.chunked.sources import as_chunked
 from napari_morphology.chunked.tiling import Halo
 from napari_morphology.color.pixels import as_channel_axis
-from napari_morphology.core.catalog import Operation, find_operation
+from napari_morphology.core.catalog import Family, Operation, find_operation
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.progress import portion
 from napari_morphology.core.space import MAX_NDIM, Space, watching_spaces
+from napari_morphology.interpolation.grid import as_factors
 
 # Longer than a color axis, so that a miniature is mistaken for color only if its image is.
 _MINIATURE = 5
@@ -120,6 +123,36 @@ class LazyCall:
         each = list(reach) if isinstance(reach, Sequence) else [reach] * len(axes)
         along = {self.channel_axis: None, **dict(zip(axes, each, strict=True))}
         return tuple(along.get(axis, 0) for axis in range(self.image.ndim))
+
+    @property
+    def factors(self) -> dict[int, float]:
+        """By how much each spatial axis is enlarged, if it is."""
+        if self.operation.family is not Family.INTERPOLATION:
+            return {}
+        space = self.space
+        if "factor" in self.arguments:
+            factors = np.broadcast_to(as_factors(self["factor"]), space.ndim).tolist()
+        else:
+            factors = [size / min(space.spacing) for size in space.spacing]
+        return dict(zip(space.axes, factors, strict=True))
+
+    @property
+    def growth(self) -> float:
+        """How many pixels the result has for each one of the image."""
+        return math.prod(self.factors.values())
+
+    def result_axes(self) -> list[ResultAxis]:
+        """The image's axes without its channels, and any axis of channels that the trial has."""
+        shape, factors, small = self.image.shape, self.factors, self.trial.shape
+        kept = [axis for axis in range(len(shape)) if axis != self.channel_axis]
+        axes = [ResultAxis(axis, round(shape[axis] * factors.get(axis, 1))) for axis in kept]
+        if len(small) > len(kept):
+            expected = [round(self.miniature_shape[axis] * factors.get(axis, 1)) for axis in kept]
+            place = self.channel_axis
+            if place is None or [*small[:place], *small[place + 1 :]] != expected:
+                place = len(kept)
+            axes.insert(place, ResultAxis(None, small[place]))
+        return axes
 
     def on_regions(self) -> "OnRegions":
         settings = {name: self[name] for name in self.arguments if name not in self.images}

@@ -11,11 +11,13 @@ import dask.threaded
 import psutil
 from dask.base import get_scheduler
 from dask.highlevelgraph import HighLevelGraph
+from dask.utils import parse_bytes
 
 from napari_morphology.core.lazy import in_tile
 from napari_morphology.core.progress import report
 from napari_morphology.core.threads import get_threads, single_threaded
 
+MEMORY_SETTING = "morphology.memory"
 _POLL_SECONDS = 0.2
 
 
@@ -25,12 +27,18 @@ def current_client() -> Any:
     return owner if hasattr(owner, "scheduler_info") else None
 
 
+def memory_here() -> int:
+    """How many bytes this process may take: what is free, or less if the user has said so."""
+    free = psutil.virtual_memory().available
+    return min(free, parse_bytes(dask.config.get(MEMORY_SETTING, free)))
+
+
 def memory_for_a_task() -> int:
     """How many bytes one task may take: what is free here, or what the smallest worker has."""
     client = current_client()
     workers = client.scheduler_info()["workers"].values() if client else ()
     limits = [worker["memory_limit"] for worker in workers if worker["memory_limit"]]
-    return min(limits, default=psutil.virtual_memory().available)
+    return min(limits, default=memory_here())
 
 
 def run_graph(graph: HighLevelGraph, keys: Sequence[Any]) -> list[Any]:
@@ -84,7 +92,7 @@ class _MemoryGate:
         with self._changed:
             self._changed.wait_for(lambda: not self._taken or self._taken + size <= self._room)
             if not self._taken:
-                free = psutil.virtual_memory().available
+                free = memory_here()
                 self._room = min(free, _worker_memory() or free)
             self._taken += int(size)
         try:

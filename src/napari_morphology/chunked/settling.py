@@ -7,7 +7,12 @@ import numpy as np
 
 from napari_morphology.chunked.calls import LazyCall
 from napari_morphology.chunked.mapping import map_values
-from napari_morphology.chunked.survey import is_mask_throughout, telling_values, white_levels
+from napari_morphology.chunked.survey import (
+    extremes,
+    is_mask_throughout,
+    telling_values,
+    white_levels,
+)
 from napari_morphology.color.driver import fitted_ordering, is_ordered
 from napari_morphology.color.names import as_ordering
 from napari_morphology.core.arrays import as_mask
@@ -15,10 +20,12 @@ from napari_morphology.core.parameters import Kind
 from napari_morphology.core.progress import steps
 from napari_morphology.operators import geodesic
 
+_FOR_MASKS = ("mmint", "mmintone")
+
 
 def settled(call: LazyCall) -> LazyCall:
     """The call with the same result, whose arguments leave nothing to the image's content."""
-    for rule in steps((_masks, _kind, _scales, _white_level, _ordering)):
+    for rule in steps((_masks, _kind, _scales, _floor, _white_level, _ordering)):
         call = rule(call)
     return call
 
@@ -26,7 +33,7 @@ def settled(call: LazyCall) -> LazyCall:
 def _masks(call: LazyCall) -> LazyCall:
     """Every tile of a gray or label image may look like a mask."""
     wanted = [name for name in call.images if call.operation.parameters[name].takes is Kind.MASK]
-    if call.operation.gives is Kind.SPECTRUM or "floor" in call.arguments:
+    if "floor" in call.arguments:
         wanted = []  # They measure wherever their mask is nonzero.
     if call.arguments.get("treat_as") == "mask" or call.arguments.get("method") in _FOR_MASKS:
         wanted += ["image"] * ("image" in call.images)
@@ -34,9 +41,6 @@ def _masks(call: LazyCall) -> LazyCall:
         if not is_mask_throughout(call[name]):
             as_mask(np.arange(3), name)
     return call
-
-
-_FOR_MASKS = ("mmint", "mmintone")
 
 
 def _kind(call: LazyCall) -> LazyCall:
@@ -77,6 +81,13 @@ def _two_valued(selection: Any, image: Any, low: Any, high: Any) -> Any:
         return np.broadcast_to(np.where((part != 0) & (part == part), high, low), like.shape)
 
     return map_values(painted, image, selection, dtype=low.dtype)
+
+
+def _floor(call: LazyCall) -> LazyCall:
+    if call.arguments.get("floor", 0) is not None or call.operation.gives is Kind.SPECTRUM:
+        return call
+    ends = extremes(call["image"])
+    return call.given(floor=np.asarray(ends[call["polarity"] == "dark"]).item() + 0)
 
 
 def _colored(call: LazyCall) -> Any:

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -32,10 +32,18 @@ class Tiling:
     wrap: bool = False
 
     @classmethod
-    def of(cls, array: Any, halo: Halo, wrap: bool = False, growth: float = 1) -> "Tiling":
+    def of(
+        cls,
+        array: Any,
+        halo: Halo,
+        wrap: bool = False,
+        growth: float = 1,
+        frames: int | None = None,
+    ) -> "Tiling":
         """The array's own chunks, joined where halos would dominate and split where too large.
 
-        `growth` is how many pixels a result has for each one of the array.
+        `growth` is how many pixels a result has for each one of the array. `frames` limits a
+        tile along the axes without a halo.
         """
         shape = tuple(array.shape)
         most = dask.config.get(TILE_SETTING, _TILE_PIXELS) / growth
@@ -46,6 +54,8 @@ class Tiling:
         for axis, far in enumerate(halo):
             wanted = shape[axis] if far is None else max(_HALOS_PER_TILE * far, 1)
             tile[axis] = min(shape[axis], tile[axis] * math.ceil(wanted / tile[axis]))
+            if far == 0 and frames:
+                tile[axis] = min(tile[axis], frames)
 
         def in_halos(axis: int) -> tuple[float, int]:
             return tile[axis] / (halo[axis] or 1e-9), -axis
@@ -63,6 +73,9 @@ class Tiling:
             axis = max(long, key=in_halos)
             tile[axis] = math.ceil(tile[axis] / 2)
         return cls(shape, tuple(tile), halo, wrap)
+
+    def without_halo(self) -> "Tiling":
+        return replace(self, halo=(0,) * len(self.shape))
 
     @cached_property
     def cuts(self) -> list[list[slice]]:
@@ -109,6 +122,10 @@ class Tile:
         """Where the box lies in the region."""
         pairs = zip(self.box, self.region, strict=True)
         return tuple(slice(own.start - out.start, own.stop - out.start) for own, out in pairs)
+
+    def frame(self, axes: Sequence[int]) -> tuple[int, ...]:
+        """The index of the tile's first frame, with 0 along these spatial axes."""
+        return tuple(0 if axis in axes else part.start for axis, part in enumerate(self.box))
 
 
 def extent(box: Sequence[slice]) -> tuple[int, ...]:

@@ -6,11 +6,10 @@ from typing import Any
 
 import dask.array as da
 import numpy as np
-import psutil
 from numpy.typing import NDArray
 
-from napari_morphology.chunked.dispatch import is_local
-from napari_morphology.chunked.mapping import load
+from napari_morphology.chunked.mapping import GLOBAL, load
+from napari_morphology.chunked.scheduling import memory_here
 from napari_morphology.chunked.sources import Computed, from_store, store_of
 
 # A plane with more pixels than this gets levels, and is computed only as far as it is in view.
@@ -31,7 +30,7 @@ def ready_to_show(result: Any) -> Any:
     """
     if not isinstance(result, da.Array):
         return result
-    if not is_local(result) and 4 * result.nbytes < psutil.virtual_memory().available:
+    if result.name.startswith(GLOBAL) and 4 * result.nbytes < memory_here():
         return load(result)
     glimpse(result)
     return result

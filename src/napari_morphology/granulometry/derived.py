@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from napari_morphology.core.arrays import as_array
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.parameters import Image, Kind, Setting
-from napari_morphology.granulometry.families import ElementFamily
+from napari_morphology.granulometry.families import ElementFamily, Meshes
 from napari_morphology.granulometry.measure import (
     MaxSize,
     Polarity,
@@ -147,12 +147,16 @@ def normalized_spectrum(
     """
     array = as_array(image)
     method = ByOpenings.of(array, element, max_size, border, options)
-    spectrum = measure_spectrum(array, method, polarity, options)
+    return normalized(measure_spectrum(array, method, polarity, options), by, method.meshes)
+
+
+def normalized(spectrum: Spectrum, by: str, meshes: Meshes) -> Spectrum:
+    """A pattern spectrum divided by its total, or by the area of each bin's element."""
     bins = spectrum.bins
     if by == "total":
         total = float(sum(spectrum.values.tolist()) + spectrum.remainder) or 1.0
         return _divided(spectrum, np.full(len(bins), total), total, total, "normalized")
-    elements = map(method.meshes.element, range(mirrored(bins).max() + 2))
+    elements = map(meshes.element, range(mirrored(bins).max() + 2))
     areas = np.array([np.count_nonzero(element.mask) for element in elements], np.float64)
     bright, dark = areas[[np.count_nonzero(bins >= 0), np.count_nonzero(bins < 0)]].tolist()
     return _divided(spectrum, areas[mirrored(bins)], bright, dark, "element-normalized")

@@ -24,26 +24,38 @@ def find_peaks(
     frame: NDArray, h: float, connectivity: int, dark: bool = False, extended: bool = False
 ) -> NDArray[np.bool_]:
     """The maxima of one frame (minima, if `dark`) that stand out by at least `h`."""
-    if frame.dtype.kind == "f" and h > 0:
-        frame = frame.astype(np.float64)
-    keys = to_keys(frame, dark)
-    if frame.dtype.kind == "f" and h > 0:
-        with np.errstate(over="ignore"):
-            shifted = to_keys(frame + h if dark else frame - h, dark)
-        # Rounding may swallow h, and infinity always does.
-        lowered = np.minimum(shifted, np.maximum(keys, 1) - 1)
-        tall = (lowered >= lowest_key(keys, frame.dtype)) & (keys > 0)
-    else:
-        drop = max(math.ceil(h), 1)
-        least = int(lowest_key(keys, frame.dtype)) + drop
-        if least > int(keys.max()):
-            return np.zeros(frame.shape, bool)
-        lowered, tall = np.maximum(keys, drop) - drop, keys >= least
+    keys, lowered, tall = lowered_peaks(frame, h, dark)
+    if not tall.any():
+        return tall
     with portion(0, 0.8):
         cut = reconstruct_keys(lowered, keys, connectivity)
     peaks = (cut == lowered) & tall
     with portion(0.8, 1):
         return grow_within(peaks, keys > cut, connectivity) if extended else peaks
+
+
+def lowered_peaks(
+    frame: NDArray, h: float, dark: bool, ground: NDArray | None = None
+) -> tuple[NDArray, NDArray, NDArray]:
+    """A frame's keys, those lowered by `h`, and where it lies at least `h` above its ground.
+
+    `ground` holds the lowest value (the highest, if `dark`), if the frame is only a part.
+    """
+    in_floats = frame.dtype.kind == "f" and h > 0
+    if in_floats:
+        frame = frame.astype(np.float64)
+    keys = to_keys(frame, dark)
+    all_keys = keys if ground is None else to_keys(ground.astype(frame.dtype), dark)
+    lowest = lowest_key(all_keys, frame.dtype)
+    if in_floats:
+        with np.errstate(over="ignore"):
+            shifted = to_keys(frame + h if dark else frame - h, dark)
+        # Rounding may swallow h, and infinity always does.
+        lowered = np.minimum(shifted, np.maximum(keys, 1) - 1)
+        return keys, lowered, (lowered >= lowest) & (keys > 0)
+    drop = max(math.ceil(h), 1)
+    held = min(drop, np.iinfo(keys.dtype).max)
+    return keys, np.maximum(keys, held) - held, keys >= int(lowest) + drop
 
 
 def _extrema(

@@ -61,7 +61,7 @@ def run_geodesic(
     )
 
 
-def _comparable(
+def comparable(
     marker: ArrayLike, mask: ArrayLike, options: FrameOptions, name: str = "marker"
 ) -> tuple[NDArray, ...]:
     """Both arrays in one dtype, on one scale, and with the same missing pixels."""
@@ -141,7 +141,7 @@ def _geodesic(
         with portion(0.1, 1):
             return reconstruct_by_steps(start, limit, shape.offsets * (-1 if dark else 1), dark)
 
-    return run_geodesic(run, _comparable(marker, mask, options), options, shape.ndim)
+    return run_geodesic(run, comparable(marker, mask, options), options, shape.ndim)
 
 
 def _steps_reach(passes: int) -> Reach:
@@ -246,7 +246,7 @@ def _conditional(
         with portion(0.5, 1):
             return _repeat(second, frame, size)
 
-    return run_geodesic(run, _comparable(image, mask, options, "image"), options, shape.ndim)
+    return run_geodesic(run, comparable(image, mask, options, "image"), options, shape.ndim)
 
 
 @operation(
@@ -351,7 +351,7 @@ def reconstruction(
     def run(start: NDArray, limit: NDArray, connectivity: int) -> NDArray:
         return reconstruct(start, limit, connectivity, dark=method == "erosion")
 
-    return run_geodesic(run, _comparable(marker, mask, options), options)
+    return run_geodesic(run, comparable(marker, mask, options), options)
 
 
 def filter_by_reconstruction(

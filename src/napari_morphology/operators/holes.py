@@ -31,9 +31,14 @@ def border_pixels(frame: NDArray, connectivity: int, end_planes: bool = True) ->
     edge = rim(frame.shape, 0 if end_planes else max(frame.ndim - 2, 0))
     if frame.dtype.kind == "f" and np.isnan(frame[edge]).any():
         outside = grow_within(edge, np.isnan(frame), frame.ndim)
-        near = np.abs(np.indices((3,) * frame.ndim) - 1).sum(axis=0) <= connectivity
-        edge |= dilate(outside.view(np.uint8), Element(near)) != 0
+        edge |= next_to(outside, connectivity)
     return edge
+
+
+def next_to(mask: NDArray[np.bool_], connectivity: int) -> NDArray[np.bool_]:
+    """The mask with its neighbors."""
+    near = np.abs(np.indices((3,) * mask.ndim) - 1).sum(axis=0) <= connectivity
+    return dilate(mask.view(np.uint8), Element(near)) != 0
 
 
 @operation(

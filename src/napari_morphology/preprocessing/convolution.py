@@ -22,7 +22,7 @@ from napari_morphology.preprocessing.linear import central_part, filter_along, m
 
 Method = Literal["auto", "direct", "fft"]
 
-_LARGEST_DIRECT_KERNEL = 64
+LARGEST_DIRECT_KERNEL = 64
 # The FFT's rounding stays far below 1/2 for sums of whole numbers up to this.
 _EXACT_SUMS = 2.0**40
 # A share of a kernel's weight that cannot be told from the FFT's rounding.
@@ -151,7 +151,7 @@ def convolve_present(values: NDArray, kernel: NDArray, method: Method = "auto") 
     values[~present] = 0
     near = central_part(kernel, values.shape)
     if method == "auto":
-        method = "direct" if near.size <= _LARGEST_DIRECT_KERNEL else "fft"
+        method = "direct" if near.size <= LARGEST_DIRECT_KERNEL else "fft"
     run = _direct if method == "direct" else _by_fft
     tasks = [lambda: run(values, near), lambda: _coverage(present, near, run)]
     sums, coverage = [task() for task in steps(tasks)]

@@ -223,13 +223,21 @@ def otsu_threshold(image: ArrayLike) -> float:
     array = as_array(image)
     if array.dtype.kind == "b":
         return 0
+    return best_split(*count_levels(array))
+
+
+def count_levels(array: NDArray) -> tuple[NDArray, NDArray]:
+    """The distinct finite values in rising order, and how often each occurs."""
     values = for_kernel(array).ravel()
     if values.dtype.kind == "u" and values.itemsize <= 2:
         counts = np.bincount(values)
         levels = np.flatnonzero(counts)
-        counts = counts[levels]
-    else:
-        levels, counts = np.unique(values[np.isfinite(values)], return_counts=True)
+        return levels, counts[levels]
+    return np.unique(values[np.isfinite(values)], return_counts=True)
+
+
+def best_split(levels: NDArray, counts: NDArray) -> float:
+    """Otsu's threshold of a histogram."""
     if len(levels) < 2:
         return levels[0].item() if len(levels) else 0
     # scikit-image counts in float32, which stops rising at 2²⁴ pixels with values of their own.
