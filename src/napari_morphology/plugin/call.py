@@ -6,7 +6,7 @@ from typing import Any
 
 from napari.layers import Image, Labels, Layer
 
-from napari_morphology.core.catalog import Operation
+from napari_morphology.core.catalog import Operation, find_operation
 from napari_morphology.core.progress import Progress, tracking
 from napari_morphology.core.space import resolve_space
 from napari_morphology.plugin.geometry import Geometry
@@ -18,6 +18,9 @@ from napari_morphology.plugin.layers import (
 from napari_morphology.plugin.points import with_coordinates
 from napari_morphology.workflow.arguments import fill_in, labels_as_mask, marked_input, wants_mask
 from napari_morphology.workflow.history import Source, Step, history_of
+
+# Beyond this, the lists of layers show names that all look alike.
+_LONG_NAME = 32
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,16 @@ class Call:
 
     @property
     def result_name(self) -> str:
-        return f"{self.layer.name} {self.operation.title[0].lower()}{self.operation.title[1:]}"
+        """The layer's name and the operation. A long chain leaves its middle steps out."""
+        name, ending, before = self.layer.name, _ending(self.operation), history_of(self.layer)
+        if before is not None and (len(name + ending) > _LONG_NAME or " … " in name):
+            start = name.removesuffix(_ending(find_operation(before.operation)))
+            name = start if start == name or start.endswith("…") else f"{start} …"
+        return name + ending
+
+
+def _ending(operation: Operation) -> str:
+    return f" {operation.title[0].lower()}{operation.title[1:]}"
 
 
 def prepare(

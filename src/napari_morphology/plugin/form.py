@@ -6,10 +6,11 @@ from typing import Any
 
 import docstring_parser
 from magicgui.widgets import CheckBox, Container, Widget
-from napari.layers import Layer
+from napari.layers import Labels, Layer
 from psygnal import Signal
 
 from napari_morphology.core.catalog import Family, Operation
+from napari_morphology.core.parameters import Kind
 from napari_morphology.plugin.call import Call, prepare
 from napari_morphology.plugin.channel_picker import ChannelPicker
 from napari_morphology.plugin.channels import Channels
@@ -62,6 +63,17 @@ class Form(Container):
             getattr(viewer.layers.events, name).connect(self.refresh)
         self.native.destroyed.connect(self._disconnect)
         self.refresh()
+        self.start_from(viewer.layers.selection.active)
+
+    def start_from(self, layer: Layer | None) -> None:
+        """Work on this layer. Labels are what a table of objects is for, not what it measures."""
+        objects = self.controls.get("labels") if self.operation.gives is Kind.TABLE else None
+        images = [other for other in self.source.combo.choices if not isinstance(other, Labels)]
+        if isinstance(objects, LayerControl) and isinstance(layer, Labels) and images:
+            self.source.select(images[0])
+            objects.select(layer)
+        else:
+            self.source.select(layer)
 
     def _lay_out(self, own_rows: Sequence[Widget]) -> None:
         parsed = docstring_parser.parse(

@@ -74,7 +74,7 @@ class Browser(QWidget):
             _native(self.widget).hide()
         self.widget = self._widgets[name] = self._widgets.pop(name, None) or self._make(name)
         if hasattr(self.widget, "form"):
-            self.widget.form.source.select(self.viewer.layers.selection.active)
+            self.widget.form.start_from(self.viewer.layers.selection.active)
         _native(self.widget).show()
         self.heading.value = self.entries[name].title
         self.heading.native.setStyleSheet("font-weight: bold;")
