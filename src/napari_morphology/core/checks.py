@@ -27,7 +27,10 @@ def real_number(
     """The value as a finite float within the bounds."""
     if isinstance(value, bool | np.bool_) or not isinstance(value, Real):
         raise TypeError(f"{name} must be a number, not {describe(value)}.")
-    number = float(value)
+    try:
+        number = float(value)
+    except OverflowError:
+        raise ValueError(f"{name} is too large; it must be a number that a float holds.") from None
     if not math.isfinite(number):
         raise ValueError(f"{name} must be a finite number, not {value}.")
     if minimum is not None and number < minimum:

@@ -15,6 +15,8 @@ from napari_morphology.core.space import MAX_NDIM
 
 __all__ = ["Element"]
 
+MAX_LISTED_PIXELS = 10_000_000
+
 
 def full_mask(shape: Sequence[int]) -> NDArray:
     """A read-only array that is true throughout, in one byte."""
@@ -107,6 +109,12 @@ class Element:
     @property
     def offsets(self) -> NDArray:
         """The element's pixels relative to the origin, one row each, in C order."""
+        count = self._mask.size if self._is_box else np.count_nonzero(self._mask)
+        if count > MAX_LISTED_PIXELS:
+            raise ValueError(
+                f"element has {count:,} pixels. This operation visits them one by one, "
+                f"and takes at most {MAX_LISTED_PIXELS:,}."
+            )
         return np.argwhere(self._mask) - self._origin
 
     @property

@@ -59,6 +59,8 @@ class Parameter:
             real_number(self.name, value, self.setting.minimum, self.setting.maximum)
             # An int stays one: a float cannot hold every 64-bit gray value.
             return value.item() if isinstance(value, np.generic) else value
+        elif self.type is str and not isinstance(value, str):
+            raise TypeError(f"{self.name} must be text, not {describe(value)}.")
         elif self.type is bool and not isinstance(value, bool | np.bool_):
             raise TypeError(f"{self.name} must be True or False, not {describe(value)}.")
         return value

@@ -15,6 +15,8 @@ Axes = int | Sequence[int] | None
 Spacing = float | Sequence[float] | None
 
 MAX_NDIM = 3
+# Wide enough for any unit, and narrow enough for volumes and squared distances in float32.
+SPACING_RANGE = (1e-12, 1e12)
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,7 @@ def as_spacing(spacing: Any, ndim: int) -> tuple[float, ...]:
     sizes = tuple(real_number("spacing", size) for size in given)
     if min(sizes) <= 0:
         raise ValueError(f"spacing must be positive, not {spacing}.")
-    return sizes
+    return tuple(real_number("spacing", size, *SPACING_RANGE) for size in sizes)
 
 
 def pixels_needed(size: float, pixel_size: float) -> int:

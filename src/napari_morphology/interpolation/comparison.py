@@ -1,7 +1,7 @@
 """Ledda's test of interpolators (§6.4.5): reduce an image, enlarge it again, and compare."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any, Literal, Unpack, get_args
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from napari_morphology.color.measures import psnr
 from napari_morphology.core.arrays import as_array, as_mask, is_mask, native_dtype
 from napari_morphology.core.catalog import Family, operation, whole_frame
-from napari_morphology.core.checks import one_of, require_memory
+from napari_morphology.core.checks import describe, one_of, require_memory
 from napari_morphology.core.options import FrameOptions, space_of
 from napari_morphology.core.parameters import AnyImage, Kind, Setting
 from napari_morphology.core.progress import steps
@@ -112,6 +112,8 @@ def compare_interpolators(
         (as_mask if kind == "mask" else as_regions)(array)
     space = space_of(array, options, 2 if options["axes"] is None else None)
     suitable = suitable_methods(kind, space.ndim)
+    if not isinstance(methods, Iterable | None):
+        raise TypeError(f"methods must be a list of names, not {describe(methods)}.")
     chosen = (
         [each for each in USUAL_METHODS[kind] if each in suitable] if methods is None else methods
     )

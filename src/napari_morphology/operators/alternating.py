@@ -23,6 +23,8 @@ SmallDisk = Annotated[ElementLike, ElementSetting("disk", 1)]
 
 _FILTERS = {"open": opening_stages, "close": closing_stages}
 
+_LARGEST_RADIUS = 1000
+
 
 def _stages(element: Element, order: Order) -> list[Stage]:
     return [stage for name in order.split("-") for stage in _FILTERS[name](element)]
@@ -92,7 +94,7 @@ def alternating_sequential_filter(
     element : Element or array
         The element of the first step. Each later step adds it once more.
     size : int
-        The number of steps.
+        The number of steps. The last element's radius may be up to 1000 pixels.
     order : str
         The openings and closings of each step, first to last.
 
@@ -101,8 +103,14 @@ def alternating_sequential_filter(
     array
         Of the image's shape and dtype, unless `overflow` asks for floats.
     """
+    first = as_element(element)
+    if size * max(first.reach) > _LARGEST_RADIUS:
+        raise ValueError(
+            f"size times the element's radius must be at most {_LARGEST_RADIUS} pixels, "
+            f"not {size} × {max(first.reach)}."
+        )
     stages: list[Stage] = []
-    for multiple in accumulate(repeat(as_element(element), size)):
+    for multiple in accumulate(repeat(first, size)):
         report()
         stages += _stages(multiple, order)
     return run_sequence(image, stages, options)

@@ -150,7 +150,7 @@ def _unit_and_space(
     if element is None:
         element = box((3,) * space_of(array, options).ndim)
     unit = require_origin(require_flat(as_element(element)))
-    if np.count_nonzero(unit.mask) < 2:
+    if len(unit.offsets) < 2:
         raise ValueError("element must have at least two pixels, or the objects would never erode.")
     return unit, space_of(array, options, unit.ndim)
 

@@ -182,7 +182,9 @@ def erode_within(frame: NDArray, element: Element) -> NDArray:
     out = erode(frame, element)
     for axis, (origin, length) in enumerate(zip(element.origin, frame.shape, strict=True)):
         others = tuple(other for other in range(frame.ndim) if other != axis)
-        used = np.flatnonzero(element.mask.any(axis=others)) - origin
+        # A box is one repeated value, however many pixels it has.
+        held = element.mask.any(axis=others) if any(element.mask.strides) else True
+        used = np.flatnonzero(np.broadcast_to(held, element.shape[axis])) - origin
         rows = np.moveaxis(out, axis, 0)
         rows[: max(-used[0], 0)] = 0
         rows[max(length - used[-1], 0) :] = 0
