@@ -95,12 +95,9 @@ def distance_transform(
     """
     array = as_array(mask, "mask")
     objects = as_mask(array)
-    if array.dtype.kind != "f":
-        return _distances(objects, border, options)
-    missing = np.isnan(array)
-    out = _distances(objects | missing, border, options)
-    out[missing] = np.nan
-    return out
+    if array.dtype.kind == "f":
+        objects |= np.isnan(array)
+    return _with_missing(_distances(objects, border, options), array)
 
 
 @operation(
@@ -123,7 +120,7 @@ def label_distance_transform(
     Parameters
     ----------
     labels : array
-        Whole numbers, with 0 as background.
+        Whole numbers, with 0 as background. NaN bounds a label as background does, and stays NaN.
     border : str
         With "ignore", labels may go on outside the image. With "background", they end at its edge.
 
@@ -132,7 +129,14 @@ def label_distance_transform(
     array of float64
         In pixels, or in the unit of `spacing`; 0 on the background.
     """
-    return _distances(as_labels(labels), border, options)
+    array = as_labels(labels)
+    return _with_missing(_distances(array, border, options), array)
+
+
+def _with_missing(distances: NDArray, source: NDArray) -> NDArray:
+    if source.dtype.kind == "f":
+        distances[np.isnan(source)] = np.nan
+    return distances
 
 
 def _distances(array: NDArray, border: str, options: SpacingOptions) -> NDArray:
