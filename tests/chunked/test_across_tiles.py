@@ -78,6 +78,13 @@ def test_each_frame_has_one_otsu_threshold(image):
     assert_same(result, mm.threshold(image, axes=(-2, -1)))
 
 
+@pytest.mark.parametrize("level", [None, 40])
+def test_the_channels_give_one_mask(level):
+    image = np.stack([gray(seed) for seed in range(3)], axis=-1)
+    options = {"color": "luminance", "channel_axis": -1}
+    assert_same(mm.threshold(lazy(image), level, **options), mm.threshold(image, level, **options))
+
+
 def _unreadable(shape):
     def fail(block):
         raise AssertionError("The image was read.")

@@ -9,7 +9,12 @@ from napari_morphology.chunked.mapping import map_tiles
 from napari_morphology.chunked.survey import fold_frames
 from napari_morphology.chunked.tiling import Tile, Tiling
 from napari_morphology.core.checks import require_memory
-from napari_morphology.preprocessing.histogram import best_split, count_levels, threshold
+from napari_morphology.preprocessing.histogram import (
+    best_split,
+    count_levels,
+    threshold,
+    threshold_as_gray,
+)
 
 Histogram = tuple[NDArray, NDArray]
 
@@ -24,6 +29,8 @@ def _merged(first: Histogram, second: Histogram) -> Histogram:
 
 def threshold_across_tiles(call: LazyCall) -> da.Array:
     image, axes, polarity = call["image"], call.space.axes, call["polarity"]
+    if call["color"] != "each-channel" and call.channel_axis is not None:
+        return threshold_as_gray(image, None, polarity, call["color"], call.space)
     if image.dtype.kind == "b":
         return threshold(image, 0, polarity=polarity)
     histograms = fold_frames(count_levels, _merged, image, axes)

@@ -6,7 +6,13 @@ from numpy.typing import NDArray
 
 from napari_morphology.color.names import OrderingLike
 from napari_morphology.color.pixels import channels_last, white_level, without_alpha
-from napari_morphology.core.options import ConnectivityOptions, FrameOptions, Option, space_of
+from napari_morphology.core.options import (
+    ConnectivityOptions,
+    FrameOptions,
+    Option,
+    ProgressOptions,
+    space_of,
+)
 from napari_morphology.core.parameters import Setting
 
 
@@ -23,12 +29,21 @@ class WhiteOptions(FrameOptions, total=False):
     ]
 
 
-class AlphaOptions(FrameOptions, total=False):
+class ChannelOptions(ProgressOptions, total=False):
+    """For operations on single pixels, which need to know of channels only to spare the opacity."""
+
+    channel_axis: Annotated[
+        int | None, Option(None, "int, optional", "The axis of a color image's channels.")
+    ]
     alpha: Annotated[
         bool,
         Setting(label="Last channel is opacity", advanced=True),
         Option(False, "bool", "The last channel is opacity, as in RGBA, and no part of the color."),
     ]
+
+
+class AlphaOptions(FrameOptions, ChannelOptions, total=False):
+    pass
 
 
 class ColorOptions(WhiteOptions, AlphaOptions, total=False):

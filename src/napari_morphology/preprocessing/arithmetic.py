@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from napari_morphology.color.options import ChannelOptions
 from napari_morphology.core.arrays import (
     as_array,
     as_mask,
@@ -15,6 +16,7 @@ from napari_morphology.core.arrays import (
     value_range,
 )
 from napari_morphology.core.catalog import Family, operation, pointwise
+from napari_morphology.core.checks import whole_number
 from napari_morphology.core.options import ProgressOptions
 from napari_morphology.core.parameters import Image, Kind, Mask, OptionalMask, Setting
 from napari_morphology.preprocessing.values import float_dtype, map_pixels, saturate
@@ -93,7 +95,7 @@ def arithmetic(
     *,
     constant: Annotated[float | None, Setting(initial=10, only_if=("other", None))] = None,
     output: Annotated[Literal["widen", "clip", "float"], Setting("Result type")] = "widen",
-    **options: Unpack[ProgressOptions],
+    **options: Unpack[ChannelOptions],
 ) -> NDArray:
     """Add, subtract, multiply or divide by a second image or by a constant. Nothing wraps around.
 
@@ -120,7 +122,12 @@ def arithmetic(
         Of the image's shape.
     """
     first = as_array(image)
-    second, limits = _operand(first, constant if other is None else other)
+    result = _combine(first, operator, constant if other is None else other, output)
+    return _with_opacity(result, first, options)
+
+
+def _combine(first: NDArray, operator: str, other: Any, output: str) -> NDArray:
+    second, limits = _operand(first, other)
     compute = _ARITHMETIC[operator]
     extremes = None
     if operator != "divide" and first.dtype.kind != "f" and limits is not None:
@@ -155,6 +162,19 @@ def arithmetic(
         return np.clip(result, lowest, highest) if output == "clip" else result
 
     return map_pixels(in_integers, first, second, dtype=dtype)
+
+
+def _with_opacity(result: NDArray, image: NDArray, options: ChannelOptions) -> NDArray:
+    """The result with the image's own opacity, if it has one."""
+    if options["channel_axis"] is None:
+        return result
+    axis = whole_number("channel_axis", options["channel_axis"], -image.ndim, image.ndim - 1)
+    if options["alpha"]:
+        opacity = np.moveaxis(image, axis, 0)[-1:]
+        if not np.can_cast(image.dtype, result.dtype):
+            opacity = saturate(opacity.astype(np.float64), result.dtype)
+        np.moveaxis(result, axis, 0)[-1:] = opacity
+    return result
 
 
 def _operand(first: NDArray, given: Any) -> tuple[NDArray, tuple[int, int] | None]:
@@ -208,7 +228,7 @@ def math_function(
         "arccos",
         "arctan",
     ] = "sqrt",
-    **options: Unpack[ProgressOptions],
+    **options: Unpack[ChannelOptions],
 ) -> NDArray:
     """Apply a mathematical function to each pixel, such as a root to bring out faint details.
 
@@ -230,7 +250,8 @@ def math_function(
     array = as_array(image)
     dtype = np.dtype(np.float64) if function in ("exp", "square") else float_dtype(array.dtype)
     compute = _FUNCTIONS.get(function) or getattr(np, function)
-    return map_pixels(lambda values: compute(values.astype(dtype)), array, dtype=dtype)
+    result = map_pixels(lambda values: compute(values.astype(dtype)), array, dtype=dtype)
+    return _with_opacity(result, array, options)
 
 
 @operation(
@@ -240,7 +261,7 @@ def math_function(
     keywords=["negative", "complement", "swap black and white"],
 )
 def invert(
-    image: Image, *, max_value: WhiteLevel = None, **options: Unpack[ProgressOptions]
+    image: Image, *, max_value: WhiteLevel = None, **options: Unpack[ChannelOptions]
 ) -> NDArray:
     """Swap black and white.
 
@@ -261,9 +282,10 @@ def invert(
     array = as_array(image)
     dtype = native_dtype(array.dtype)
     if dtype.kind == "b":
-        return map_pixels(np.logical_not, array, dtype=dtype)
+        return _with_opacity(map_pixels(np.logical_not, array, dtype=dtype), array, options)
     white = white_level_of(array, max_value)
     darkest, brightest = (-np.inf, np.inf)
     if dtype.kind != "f":
         darkest, brightest = (int(white) - limit for limit in reversed(_limits(dtype)))
-    return map_pixels(lambda values: white - values.clip(darkest, brightest), array, dtype=dtype)
+    result = map_pixels(lambda values: white - values.clip(darkest, brightest), array, dtype=dtype)
+    return _with_opacity(result, array, options)

@@ -12,7 +12,10 @@ from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.frames import map_frames
 from napari_morphology.core.options import FrameOptions, SpacingOptions, space_of
 from napari_morphology.core.parameters import Image, Kind, Setting
+from napari_morphology.core.progress import portion
 from napari_morphology.core.shapes import square_element
+from napari_morphology.core.space import Space
+from napari_morphology.preprocessing.gray import to_gray
 from napari_morphology.preprocessing.ranks import local_share, rank_pixels
 from napari_morphology.preprocessing.values import map_pixels, relative_values, saturate
 from napari_morphology.preprocessing.white import WhiteLevel, white_level_of
@@ -152,10 +155,13 @@ def threshold(
     level: Annotated[float | None, Setting("Manual level")] = None,
     *,
     polarity: Annotated[Literal["bright", "dark"], Setting("Objects")] = "bright",
+    color: Annotated[
+        Literal["each-channel", "luminance", "red", "green", "blue"],
+        Setting("In a color image, use", initial="luminance", advanced=True),
+    ] = "each-channel",
     **options: Unpack[FrameOptions],
 ) -> NDArray:
     """Make a mask of the pixels above a gray level, which you give or Otsu's method finds.
-    Convert a color image to gray first, or each channel gets a mask of its own.
 
     Bright objects are `f > level` and dark ones `f ≤ level`. NaN is background in both.
 
@@ -168,17 +174,21 @@ def threshold(
         frame and channel.
     polarity : {"bright", "dark"}
         Whether the objects are brighter or darker than the background.
+    color : {"each-channel", "luminance", "red", "green", "blue"}
+        Make a mask for each channel, or one mask from the brightness or one color of an RGB image.
 
     Returns
     -------
     array of bool
-        Of the image's shape.
+        Of the image's shape, without the channel axis if the channels give one mask.
 
     See Also
     --------
     otsu_threshold : The level that Otsu's method finds.
     """
     array = as_array(image)
+    if color != "each-channel" and options["channel_axis"] is not None:
+        return threshold_as_gray(array, level, polarity, color, space_of(array, options))
 
     def split(values: NDArray, at: float) -> NDArray:
         bright = brighter_than(values, at)
@@ -193,6 +203,18 @@ def threshold(
         dtype=bool,
         copies=48 / array.itemsize,
     )
+
+
+def threshold_as_gray(
+    image: Any, level: float | None, polarity: Any, color: Any, space: Space
+) -> Any:
+    """One mask for all the channels of an image, which may be lazy."""
+    assert space.channel_axis is not None
+    with portion(0, 0.5):
+        gray = to_gray(image, color, channel_axis=space.channel_axis)
+    axes = [axis - (axis > space.channel_axis) for axis in space.axes]
+    with portion(0.5, 1):
+        return threshold(gray, level, polarity=polarity, axes=axes)
 
 
 def brighter_than(values: NDArray, level: float) -> NDArray:
