@@ -122,3 +122,27 @@ def test_the_white_level_is_shown_and_remembered(viewer, stack, open_widget, cli
     layer = viewer.layers[-1]
     assert layer.metadata[HISTORY_KEY].arguments["max_value"] == 4095
     assert layer.contrast_limits == [0, 4095]
+
+
+def test_an_rgb_layer_gives_one_mask(viewer, rng, open_widget, click_run):
+    colors = rng.integers(0, 256, (9, 11, 4), np.uint8)
+    viewer.add_image(colors, rgb=True)
+    click_run(open_widget("threshold"))
+    assert isinstance(viewer.layers[-1], Labels)
+    assert_array_equal(viewer.layers[-1].data, mm.threshold(mm.to_gray(colors, channel_axis=-1)))
+
+
+@pytest.mark.parametrize("name", ["arithmetic", "math_function", "invert"])
+def test_opacity_is_no_number_to_compute_with(viewer, rng, open_widget, click_run, name):
+    colors = rng.integers(0, 256, (9, 11, 4), np.uint8)
+    viewer.add_image(colors, rgb=True)
+    click_run(open_widget(name))
+    plain = getattr(mm, name)(colors[..., :3], **{"constant": 10} if name == "arithmetic" else {})
+    assert_array_equal(viewer.layers[-1].data, np.dstack([plain, colors[..., 3]]))
+
+
+@pytest.mark.parametrize("size", [0.1625, 1 / 3, 2 / 3, 6.5e-8])
+def test_first_sizes_are_the_same_pixels_in_any_calibration(viewer, open_widget, size):
+    viewer.add_image(np.zeros((9, 11)), scale=(size, size), units="um")
+    area = open_widget("area_opening").form.controls["area"]
+    assert area.value() / size**2 == pytest.approx(50, rel=1e-10)

@@ -70,6 +70,8 @@ class NumberControl(Control):
             self.box.enabled = self.used.value
             self.used.changed.connect(self._switch)
         self._pixel_size = 1.0
+        # Rounded to the box's decimals, a whole number of pixels could lose or gain one.
+        self._unrounded: dict[float, float] = {}
 
     def _switch(self, used: bool) -> None:
         self.box.enabled = used
@@ -77,7 +79,9 @@ class NumberControl(Control):
     def value(self) -> float | None:
         if self.parameter.optional and not self.used.value:
             return None
-        return int(self.box.value) if self.parameter.type is int else self.box.value
+        if self.parameter.type is int:
+            return int(self.box.value)
+        return self._unrounded.get(self.box.value, self.box.value)
 
     def follow(self, target: Target) -> None:
         unit, spacing = target.calibration.unit or "px", target.calibration.spacing
@@ -96,7 +100,10 @@ class NumberControl(Control):
         if self._first is not None and self.parameter.type is not int:
             first = self._first
             size = first(pixel_size) if callable(first) else first * pixel_size**power
-            set_float(self.box, float(f"{size:.3g}"))
+            size = float(f"{size:.12g}")
+            set_float(self.box, size)
+            if abs(self.box.value - size) <= 10**-_DECIMALS:
+                self._unrounded = {self.box.value: size}
 
 
 class BinsControl(NumberControl):
