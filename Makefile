@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench generate pictures screenshots
+.PHONY: run test test-all test-bounds lint bench generate pictures screenshots
 
 run: .venv/.qt
 	@sh tools/display.sh --libraries
@@ -10,6 +10,15 @@ run: .venv/.qt
 
 test: .venv/.dev
 	sh tools/display.sh $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile $(TESTS)
+
+# Every dtype and every method of every operation, and every widget on 16-bit calibrated samples.
+test-all:
+	MORPHOLOGY_TEST_ALL=1 $(MAKE) test
+
+# Numba's cache does not tell checked kernels from fast ones, so these get a cache of their own.
+test-bounds:
+	cache=$$(mktemp -d) && trap 'rm -rf "$$cache"' EXIT && \
+	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR="$$cache" $(MAKE) test
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
