@@ -10,6 +10,9 @@ contributions:
   - id: napari-morphology.morphology
     title: Morphology
     python_name: napari_morphology.plugin.tools.browser:Browser
+  - id: napari-morphology.large_images
+    title: Large images
+    python_name: napari_morphology.plugin.tools.large_images:LargeImagesWidget
   - id: napari-morphology.recipe
     title: Recipe
     python_name: napari_morphology.plugin.tools.recipe:RecipeWidget
@@ -481,6 +484,8 @@ contributions:
   widgets:
   - command: napari-morphology.morphology
     display_name: Morphology
+  - command: napari-morphology.large_images
+    display_name: Large images
   - command: napari-morphology.recipe
     display_name: Recipe
   - command: napari-morphology.batch

@@ -165,6 +165,9 @@ from .workflow.batch import BatchReport as BatchReport
 from .workflow.batch import FileReport as FileReport
 from .workflow.batch import run_batch as run_batch
 from .workflow.example_study import write_example_study as write_example_study
+from .workflow.ome_zarr import ZarrImage as ZarrImage
+from .workflow.ome_zarr import read_ome_zarr as read_ome_zarr
+from .workflow.ome_zarr import write_ome_zarr as write_ome_zarr
 from .workflow.recipes import Recipe as Recipe
 from .workflow.spectrum_files import load_spectrum as load_spectrum
 from .workflow.spectrum_files import save_spectrum as save_spectrum

@@ -6,6 +6,10 @@ import pandas as pd
 import pytest
 from scipy import ndimage
 
+from napari_morphology.workflow.history import Source, Step
+from napari_morphology.workflow.layout import Layout
+from napari_morphology.workflow.recipes import Recipe
+
 SHAPE = (27, 35)
 
 
@@ -66,3 +70,8 @@ def assert_same_spectrum(found, expected):
     for ours, theirs in tables:
         pd.testing.assert_frame_equal(ours, theirs, check_exact=exact, rtol=1e-9, atol=1e-6)
     assert found.remainder == (expected.remainder if exact else pytest.approx(expected.remainder))
+
+
+def recipe_of(operation, **arguments):
+    layout = Layout("YX", SHAPE, (1.0, 1.0), (None, None))
+    return Recipe.of(Step(operation, {"image": Source("image"), **arguments}, {"image": layout}))

@@ -4,7 +4,8 @@ import contextvars
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext, suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager, nullcontext, suppress
 from typing import Any
 
 import dask.threaded
@@ -21,15 +22,22 @@ MEMORY_SETTING = "morphology.memory"
 _POLL_SECONDS = 0.2
 
 
+def _scheduler() -> Any:
+    """The function that dask computes with. A worker's task keeps its work to itself."""
+    return dask.get if _worker() else get_scheduler() or dask.threaded.get
+
+
 def current_client() -> Any:
     """The `distributed.Client` that dask would compute on, or None."""
-    owner = getattr(get_scheduler(), "__self__", None)
+    owner = getattr(_scheduler(), "__self__", None)
     return owner if hasattr(owner, "scheduler_info") else None
 
 
 def memory_here() -> int:
     """How many bytes this process may take: what is free, or less if the user has said so."""
-    free = psutil.virtual_memory().available
+    free, worker = psutil.virtual_memory().available, _worker()
+    if worker and worker.memory_manager.memory_limit:
+        free = min(free, worker.memory_manager.memory_limit)
     return min(free, parse_bytes(dask.config.get(MEMORY_SETTING, free)))
 
 
@@ -46,7 +54,8 @@ def run_graph(graph: HighLevelGraph, keys: Sequence[Any]) -> list[Any]:
     graph, client = graph.cull(set(keys)), current_client()
     if client is not None:
         futures = client.get(graph, list(keys), sync=False)
-        results = dict(as_they_finish(client, futures))
+        with closing(as_they_finish(client, futures)) as finished:
+            results = {index: future.result() for index, future in finished}
         return [results[index] for index in range(len(keys))]
     wanted, done = set(keys), 0
 
@@ -55,13 +64,16 @@ def run_graph(graph: HighLevelGraph, keys: Sequence[Any]) -> list[Any]:
         done += key in wanted
         report(done / len(wanted))
 
-    get = get_scheduler() or dask.threaded.get
-    hooks = [(None, None, None, after_task, None)]
-    return list(get(graph, list(keys), callbacks=hooks, num_workers=get_threads()))
+    get, hooks = _scheduler(), [(None, None, None, after_task, None)]
+    if get is not dask.threaded.get:
+        return list(get(graph, list(keys), callbacks=hooks))
+    # Leaving the pool waits for the running tasks, so none goes on writing after a cancel.
+    with ThreadPoolExecutor(dask.config.get("num_workers", None) or get_threads()) as pool:
+        return list(get(graph, list(keys), callbacks=hooks, pool=pool))
 
 
 def as_they_finish(client: Any, futures: Sequence[Any]) -> Iterator[tuple[int, Any]]:
-    """Yield the index and the result of each future, and cancel what is left on leaving."""
+    """Yield each future with its index as it finishes, and cancel what is left on leaving."""
     from distributed import as_completed
 
     places = {future.key: index for index, future in enumerate(futures)}
@@ -70,9 +82,9 @@ def as_they_finish(client: Any, futures: Sequence[Any]) -> Iterator[tuple[int, A
         while done < len(futures):
             report(done / len(futures))
             batch = finished.next_batch(block=False)
-            for future, result in zip(batch, client.gather(batch), strict=True):
+            for future in batch:
                 done += 1
-                yield places[future.key], result
+                yield places[future.key], future
             if not batch:
                 with finished.thread_condition:
                     finished.thread_condition.wait(_POLL_SECONDS)
@@ -92,8 +104,7 @@ class _MemoryGate:
         with self._changed:
             self._changed.wait_for(lambda: not self._taken or self._taken + size <= self._room)
             if not self._taken:
-                free = memory_here()
-                self._room = min(free, _worker_memory() or free)
+                self._room = memory_here()
             self._taken += int(size)
         try:
             yield
@@ -103,11 +114,11 @@ class _MemoryGate:
                 self._changed.notify_all()
 
 
-def _worker_memory() -> int | None:
-    """The memory limit of the cluster's worker that runs this task, if one does."""
+def _worker() -> Any:
+    """The cluster's worker that runs this task, if one does."""
     if "distributed" in sys.modules:
         with suppress(ValueError):
-            return sys.modules["distributed"].get_worker().memory_manager.memory_limit
+            return sys.modules["distributed"].get_worker()
     return None
 
 
@@ -124,7 +135,7 @@ def as_task(work: Callable[[], Any], memory: float, alone: bool = False) -> Any:
 
     def run() -> Any:
         in_tile.set(True)
-        serial = not alone or _worker_memory() is not None
+        serial = not alone or _worker() is not None
         with _gate.holding(memory), single_threaded() if serial else nullcontext():
             return work()
 

@@ -12,7 +12,7 @@ _BAR_WIDTH = 30
 
 def add_batch_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "files", nargs="+", metavar="FILES", help="TIFF, PNG or JPEG files, or folders of them"
+        "files", nargs="+", metavar="FILES", help="TIFF, PNG, JPEG or OME-Zarr images, or folders"
     )
     parser.add_argument("--out", required=True, metavar="DIR", help="the folder for the results")
     parser.add_argument(
@@ -24,6 +24,9 @@ def add_batch_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--unit", default="um", help="of --pixel-size (default: um)")
     parser.add_argument(
         "--redo", action="store_true", help="also compute the files that an earlier run finished"
+    )
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="compute on the dask cluster that has this scheduler"
     )
 
 
@@ -57,6 +60,7 @@ def run_and_report(recipe: "Recipe", options: argparse.Namespace, **keywords: An
             pixel_size=options.pixel_size,
             unit=options.unit,
             resume=not options.redo,
+            scheduler=options.scheduler,
             on_file=tell,
             progress=bar.show,
             **keywords,

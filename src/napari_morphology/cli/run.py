@@ -18,6 +18,12 @@ def add_command(commands: Any) -> None:
         help='a further input of the recipe: "NAME=channel 1" of each file, counted from 0, or a '
         'path such as "NAME={folder}/{name}_mask.tif"',
     )
+    parser.add_argument(
+        "--format",
+        choices=["auto", "tiff", "ome-zarr"],
+        default="auto",
+        help="of the images that are written (default: OME-Zarr for OME-Zarr, else TIFF)",
+    )
     parser.set_defaults(run=_run)
 
 
@@ -39,4 +45,4 @@ def _run(options: argparse.Namespace) -> int:
         recipe._check_inputs(inputs)
     except ValueError as error:
         raise ValueError(f'{error} Use --input "NAME=PATH" or "NAME=channel 1".') from None
-    return run_and_report(recipe, options, inputs=inputs)
+    return run_and_report(recipe, options, inputs=inputs, image_format=options.format)

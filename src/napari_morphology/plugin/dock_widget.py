@@ -2,13 +2,16 @@
 
 from collections.abc import Callable
 from typing import Any
+from weakref import ref
 
 from magicgui.widgets import Container, Widget
+from napari.layers import Layer
 from qtpy.QtCore import QSize, Qt
 from qtpy.QtWidgets import QFrame, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 
 from napari_morphology.chunked.viewing import ready_to_show
 from napari_morphology.core.catalog import Operation
+from napari_morphology.core.lazy import finest_level, is_lazy
 from napari_morphology.core.progress import Progress, tracking
 from napari_morphology.plugin.call import Call
 from napari_morphology.plugin.form import Form
@@ -17,6 +20,7 @@ from napari_morphology.plugin.presenters import display, finish
 from napari_morphology.plugin.preview import Preview
 from napari_morphology.plugin.run_panel import RunPanel, Task, text_label
 from napari_morphology.plugin.safe_removal import guard_removals
+from napari_morphology.plugin.saving import SavePanel
 from napari_morphology.plugin.tabs import join_tabs
 
 DOCK_WIDTH = 300
@@ -87,6 +91,10 @@ class OperationWidget(DockWidget):
         self.notice = text_label()
         self.add_part(self.notice)
         self._noticed: Any = None
+        self._lazy_results: list[ref[Layer]] = []
+        self.saver = SavePanel(self.viewer, self._to_save)
+        self.native.layout().addWidget(self.saver.native)
+        self.saver.native.hide()
         self.form.edited.connect(self._explain_labels)
         self._explain_labels()
 
@@ -102,4 +110,21 @@ class OperationWidget(DockWidget):
             with tracking(progress):
                 return ready_to_show(call.compute())
 
-        return work, lambda result: display(finish(result, call), self.viewer)
+        return work, lambda result: self._show(finish(result, call))
+
+    def _show(self, made: Any) -> str:
+        layers = [x for x in (made if isinstance(made, list) else [made]) if isinstance(x, Layer)]
+        if not self.saver.busy:
+            self._lazy_results = [
+                ref(layer) for layer in layers if is_lazy(finest_level(layer.data))
+            ]
+            self.saver.native.setVisible(bool(self._lazy_results))
+        return display(made, self.viewer)
+
+    def _to_save(self) -> Layer | None:
+        """Of a result with several layers, the one that is selected."""
+        layers, active = (
+            [each() for each in self._lazy_results],
+            self.viewer.layers.selection.active,
+        )
+        return active if active is not None and active in layers else next(iter(layers), None)

@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from napari_morphology.chunked.mapping import map_values
+from napari_morphology.chunked.sources import as_chunked
 from napari_morphology.color.driver import is_ordered
 from napari_morphology.color.names import as_ordering
-from napari_morphology.core.arrays import is_mask
+from napari_morphology.core.arrays import as_array, is_mask
 from napari_morphology.core.catalog import Family, Operation
 from napari_morphology.core.choices import Choice
 from napari_morphology.core.element import as_element
+from napari_morphology.core.lazy import is_lazy
 from napari_morphology.core.parameters import ElementSetting, Kind
 from napari_morphology.core.shapes import SHAPE_NDIM
 from napari_morphology.core.space import MAX_NDIM, resolve_space
@@ -100,7 +103,9 @@ def marked_input(operation: Operation, layouts: Mapping[str, Layout]) -> str | N
 def labels_as_mask(labels: Any, as_bool: bool = False) -> Any:
     if not as_bool and isinstance(labels, np.ndarray) and is_mask(labels):
         return labels
-    return (labels if hasattr(labels, "astype") else np.asarray(labels)) != 0
+    if is_lazy(labels):
+        return map_values(lambda part: part != 0, as_chunked(labels), dtype=bool)
+    return as_array(labels) != 0
 
 
 def _settle_alpha(operation: Operation, given: dict[str, Any], rgb_channels: list[int]) -> None:

@@ -3,34 +3,42 @@
 import hashlib
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
-from napari_morphology.core.checks import describe
-from napari_morphology.core.progress import Progress, steps, tracking
+from napari_morphology.core.catalog import find_operation
+from napari_morphology.core.checks import describe, one_of
+from napari_morphology.core.lazy import is_lazy
+from napari_morphology.core.parameters import Kind
+from napari_morphology.core.progress import Progress, portion, steps, tracking
 from napari_morphology.core.space import Spacing
 from napari_morphology.workflow.batch_files import (
     beside,
     claim_names,
     find_files,
     identity,
+    is_plain_folder,
     read_state,
     record_path,
     write_state,
 )
+from napari_morphology.workflow.batch_images import write_image
+from napari_morphology.workflow.cluster import connected, is_large, spread
 from napari_morphology.workflow.layout import Layout
+from napari_morphology.workflow.ome_zarr import is_zarr
 from napari_morphology.workflow.output import PathLike, write_csv
 from napari_morphology.workflow.recipes import Recipe, with_pixel_size
-from napari_morphology.workflow.tiff import write_tiff
 
 if TYPE_CHECKING:
     import pandas as pd
 
 __all__ = ["BatchReport", "FileReport", "run_batch"]
+
+ImageFormat = Literal["auto", "tiff", "ome-zarr"]
 
 
 @dataclass(frozen=True)
@@ -108,6 +116,7 @@ class FileJob:
     pixel_size: Spacing = None
     unit: str = "µm"
     resume: bool = True
+    image_format: ImageFormat = "auto"
 
 
 def run_batch(
@@ -119,6 +128,8 @@ def run_batch(
     pixel_size: Spacing = None,
     unit: str = "µm",
     resume: bool = True,
+    image_format: ImageFormat = "auto",
+    scheduler: str | None = None,
     on_file: Callable[[FileReport], object] | None = None,
     progress: Progress | None = None,
 ) -> BatchReport:
@@ -131,7 +142,7 @@ def run_batch(
     ----------
     recipe : Recipe or path
     files : paths
-        TIFF, PNG or JPEG files, folders of them, or patterns such as "day*/*.tif".
+        TIFF, PNG, JPEG or OME-Zarr images, folders of them, or patterns such as "day*/*.tif".
     out : path
         The folder for the results, which is made if it is missing.
     inputs : mapping, optional
@@ -143,6 +154,12 @@ def run_batch(
         Of `pixel_size`.
     resume : bool
         Keep what an earlier batch has finished with the same recipe and unchanged files.
+    image_format : {"auto", "tiff", "ome-zarr"}
+        With "auto", the result of an OME-Zarr image is OME-Zarr too, and any other is TIFF.
+    scheduler : str, optional
+        The address of a dask scheduler, whose workers see the same folders. Without it, the current
+        `distributed.Client` is used, if there is one. Each worker takes whole files, and all share
+        the tiles of a large OME-Zarr image.
     on_file : callable, optional
         Called with each `FileReport` as soon as it is known.
     progress : callable, optional
@@ -159,6 +176,7 @@ def run_batch(
     with_pixel_size(Layout("YX", (1, 1), (1, 1), (None, None)), pixel_size, unit)
     recipe._check_inputs(inputs or {})
     recipe.to_json()
+    one_of("image_format", image_format, get_args(ImageFormat))
     folder = Path(out).expanduser()
     if folder.exists() and not folder.is_dir():
         raise NotADirectoryError(f"The results need a folder, but {folder} is a file.")
@@ -168,16 +186,44 @@ def run_batch(
     others = [path for given in work.values() for path in given.values() if isinstance(path, Path)]
     names, table_name = claim_names(folder, list(work), [*work, *others])
     jobs = [
-        FileJob(recipe, file, given, folder, name, pixel_size, unit, resume)
+        FileJob(recipe, file, given, folder, name, pixel_size, unit, resume, image_format)
         for (file, given), name in zip(work.items(), names, strict=True)
     ]
-    reports = []
-    with _cancelable(progress):
-        for job in steps(jobs):
-            reports.append(process_file(job))
+    reports = {}
+    with connected(scheduler) as client, _cancelable(progress), closing(_run(jobs, client)) as run:
+        for index, report in run:
+            reports[index] = report
             if on_file is not None:
-                on_file(reports[-1])
-    return _with_table(BatchReport(tuple(reports), folder), folder / f"{table_name}.csv")
+                on_file(report)
+    in_order = tuple(reports[index] for index in range(len(jobs)))
+    return _with_table(BatchReport(in_order, folder), folder / f"{table_name}.csv")
+
+
+def _run(jobs: list[FileJob], client: Any) -> Generator[tuple[int, FileReport]]:
+    """Each job's index and report, as it finishes."""
+    here = [index for index, job in enumerate(jobs) if not client or is_large(job.file)]
+    sent = sorted(set(range(len(jobs))) - set(here))
+    if sent:
+        with portion(0, len(sent) / len(jobs)):
+            for n, outcome in spread(client, process_file, [_for_a_worker(jobs[i]) for i in sent]):
+                yield sent[n], _as_asked(outcome, jobs[sent[n]])
+    with portion(len(sent) / len(jobs), 1):
+        for index in steps(here):
+            yield index, process_file(jobs[index])
+
+
+def _for_a_worker(job: FileJob) -> FileJob:
+    """A worker has a current folder of its own."""
+    inputs = {n: v.absolute() if isinstance(v, Path) else v for n, v in job.inputs.items()}
+    return replace(job, file=job.file.absolute(), inputs=inputs, out=job.out.absolute())
+
+
+def _as_asked(outcome: FileReport | Exception, job: FileJob) -> FileReport:
+    if isinstance(outcome, Exception):
+        cause = str(outcome).partition("\n")[0]
+        return FileReport(job.file, error=f"The cluster could not finish it: {cause}")
+    images = tuple(job.out / path.relative_to(job.out.absolute()) for path in outcome.images)
+    return replace(outcome, file=job.file, images=images)
 
 
 class _Canceled(BaseException):
@@ -230,7 +276,7 @@ def _inputs_by_file(
 def process_file(job: FileJob) -> FileReport:
     """Compute and write one file's result, unless that is done already. An error is reported."""
     try:
-        if job.file.is_dir():
+        if is_plain_folder(job.file):
             raise FileNotFoundError("This folder holds no TIFF, PNG or JPEG file.")
         fingerprint, path = _fingerprint(job), record_path(job.out, job.file)
         record = read_state(path) if job.resume else {}
@@ -253,19 +299,28 @@ def _compute(job: FileJob) -> dict[str, Any]:
     recipe, notes = job.recipe, list[str]()
     main = recipe._given(recipe.inputs[0], job.file)
     main = replace(main, layout=with_pixel_size(main.layout, job.pixel_size, job.unit))
-    result = recipe._replay(main, job.inputs, notes.append)
+    measures = bool(find_operation(recipe.operations[-1]).gives & (Kind.SPECTRUM | Kind.TABLE))
+    # Lazy pixels are computed as they are written.
+    with portion(0, 0.2 if is_lazy(main.value) and not measures else 1):
+        result = recipe._replay(main, job.inputs, notes.append)
     images = {}
+    as_zarr = job.image_format == "ome-zarr" or (job.image_format == "auto" and is_zarr(job.file))
     for picture in pictures_of(result):
-        name = f"{job.name}/{picture.name}.tif" if picture.name else f"{job.name}.tif"
+        name = f"{job.name}/{picture.name}" if picture.name else job.name
+        name += ".ome.zarr" if as_zarr else ".tif"
         (job.out / name).parent.mkdir(exist_ok=True)
-        write_tiff(picture, job.out / name)
+        with portion(0.2, 1):
+            write_image(picture, job.out / name, result.layout.labels, job.file)
         images[name] = _stamp(job.out / name)
     table = None if images else table_of(result).to_dict("list")
     return {"images": images, "table": table, "notes": list(dict.fromkeys(notes))}
 
 
 def _stamp(path: Path) -> str | None:
-    """Changes when the file does."""
+    """Changes when the file does, or any chunk of a zarr folder."""
+    if is_zarr(path):
+        chunks = [part.stat() for part in path.rglob("*") if part.is_file()]
+        return f"{sum(c.st_size for c in chunks)} {sum(c.st_mtime_ns for c in chunks)}"
     return f"{path.stat().st_size} {path.stat().st_mtime_ns}" if path.is_file() else None
 
 
@@ -276,7 +331,7 @@ def _fingerprint(job: FileJob) -> str:
     }
     settings = version("napari-morphology"), job.recipe.to_json(), job.pixel_size, job.unit
     return hashlib.sha256(
-        ascii((settings, job.name, _stamp(job.file), inputs)).encode()
+        ascii((settings, job.image_format, job.name, _stamp(job.file), inputs)).encode()
     ).hexdigest()
 
 

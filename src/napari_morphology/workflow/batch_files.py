@@ -5,13 +5,15 @@ import hashlib
 import json
 import os
 import re
+import shutil
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from napari_morphology.workflow.ome_zarr import is_zarr
 from napari_morphology.workflow.output import PathLike, atomic_path
-from napari_morphology.workflow.pictures import SUFFIXES
+from napari_morphology.workflow.pictures import SUFFIXES, stem_of
 from napari_morphology.workflow.recipe_format import unused
 
 # In the output folder: which name belongs to which input, and a record of each finished file.
@@ -32,9 +34,18 @@ def find_files(files: PathLike | Iterable[PathLike]) -> list[Path]:
     return list(found.values())
 
 
+def is_plain_folder(path: Path) -> bool:
+    """An OME-Zarr folder is one image, and counts as a file."""
+    return path.is_dir() and not is_zarr(path)
+
+
 def _spelled_out(path: Path) -> list[Path]:
-    if path.is_dir():
-        inside = [p for p in path.iterdir() if p.suffix.lower() in SUFFIXES and p.is_file()]
+    if is_plain_folder(path):
+        inside = [
+            p
+            for p in path.iterdir()
+            if (p.suffix.lower() in SUFFIXES and p.is_file()) or is_zarr(p)
+        ]
         # macOS leaves a hidden twin beside each file on a shared drive.
         matches = [p for p in inside if not p.name.startswith(".")]
     elif path.exists():
@@ -42,7 +53,7 @@ def _spelled_out(path: Path) -> list[Path]:
     else:
         # A Windows shell passes patterns on as they are.
         matches = [Path(match) for match in glob.glob(str(path), recursive=True)]  # noqa: PTH207
-        matches = [match for match in matches if not match.is_dir()]
+        matches = [match for match in matches if not is_plain_folder(match)]
     return sorted(matches, key=_as_people_count) or [path]
 
 
@@ -58,7 +69,7 @@ def identity(path: Path) -> str:
 
 def beside(pattern: PathLike, file: Path) -> Path:
     """The path of a second input, in which {folder} and {name} stand for those of the file."""
-    parts = {"{folder}": str(file.parent), "{name}": file.stem}
+    parts = {"{folder}": str(file.parent), "{name}": stem_of(file)}
     return Path(re.sub(r"\{(folder|name)\}", lambda match: parts[match[0]], str(pattern)))
 
 
@@ -89,7 +100,9 @@ def claim_names(out: Path, files: Sequence[Path], inputs: Iterable[Path]) -> tup
     (out / STATE).mkdir(parents=True, exist_ok=True)
     for folder in out, out / STATE:
         for leftover in folder.glob(f".{'[0-9a-f]' * 12}.partial"):
-            leftover.unlink(missing_ok=True)
+            shutil.rmtree(leftover, ignore_errors=True)
+            if not leftover.is_dir():
+                leftover.unlink(missing_ok=True)
     top = Path(identity(out))
     inside = [p.relative_to(top) for p in map(Path, map(identity, inputs)) if top in p.parents]
     read = {_stem(path.parts[0]) for path in inside if path.parts}
@@ -115,7 +128,7 @@ def claim_names(out: Path, files: Sequence[Path], inputs: Iterable[Path]) -> tup
 
 def _stem(name: str) -> str:
     """Without an ending that a result may have, and without case, which some disks ignore."""
-    return re.sub(r"\.(tif|csv)$", "", name.casefold())
+    return re.sub(r"\.(tif|csv|ome\.zarr|zarr)$", "", name.casefold())
 
 
 def _telling_names(files: Sequence[Path]) -> list[str]:
@@ -123,7 +136,7 @@ def _telling_names(files: Sequence[Path]) -> list[str]:
     paths = [Path(os.path.abspath(file)) for file in files]  # noqa: PTH100
     groups: dict[str, list[Path]] = {}
     for path in paths:
-        groups.setdefault(path.stem.casefold(), []).append(path)
+        groups.setdefault(stem_of(path).casefold(), []).append(path)
     names = {}
     for group in groups.values():
         folders = Counter(path.parent for path in group)
@@ -133,5 +146,5 @@ def _telling_names(files: Sequence[Path]) -> list[str]:
         for path in group:
             leading = path.parent.parts[1:][-depth:] if depth else ()
             ending = [path.suffix.lstrip(".")] if folders[path.parent] > 1 else []
-            names[path] = "_".join([*leading, path.stem, *ending])
+            names[path] = "_".join([*leading, stem_of(path), *ending])
     return [names[path] for path in paths]

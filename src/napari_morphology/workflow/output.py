@@ -1,6 +1,7 @@
 """Write files whole or not at all."""
 
 import os
+import shutil
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -33,6 +34,22 @@ def atomic_path(path: PathLike) -> Iterator[Path]:
         partial.replace(target)
     finally:
         partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def atomic_folder(path: Path) -> Iterator[Path]:
+    """As `atomic_path`, for a folder. One that is in its place is deleted at the very end."""
+    if not path.parent.is_dir():
+        raise FileNotFoundError(f"The folder {path.parent} does not exist.")
+    partial, old = (path.with_name(f".{uuid.uuid4().hex[:12]}.partial") for _ in range(2))
+    try:
+        yield partial
+        if path.exists():
+            path.rename(old)
+        partial.rename(path)
+    finally:
+        for leftover in partial, old:
+            shutil.rmtree(leftover, ignore_errors=True)
 
 
 def write_csv(table: "pd.DataFrame", path: PathLike) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from napari_morphology.core.checks import require_memory
 from napari_morphology.workflow.layout import Layout
+from napari_morphology.workflow.ome_zarr import is_zarr, layout_in, read_ome_zarr
 from napari_morphology.workflow.output import PathLike
 
 TIFF_SUFFIXES = (".tif", ".tiff")
@@ -88,8 +89,11 @@ def stored_axes(path: PathLike) -> tuple[str, tuple[int, ...]] | None:
 
 
 def read_picture(path: PathLike) -> Picture:
-    """Read a TIFF with its axes and calibration, or a PNG or JPEG."""
+    """Read a TIFF with its axes and calibration, or a PNG or JPEG. OME-Zarr is opened lazily."""
     path = Path(path)
+    if is_zarr(path):
+        image = read_ome_zarr(path)
+        return Picture.of(image.data, layout_in(image), stem_of(path))
     if not path.is_file():
         raise FileNotFoundError(f"There is no file {path}.")
     try:
@@ -98,6 +102,11 @@ def read_picture(path: PathLike) -> Picture:
         # Decoders raise all kinds of errors for a damaged file.
         cause = str(error).partition("\n")[0] or type(error).__name__
         raise ValueError(f"{path.name} cannot be read as an image: {cause}") from error
+
+
+def stem_of(path: Path) -> str:
+    """A file's name without its ending, which for OME-Zarr has two parts."""
+    return path.stem.removesuffix(".ome") if path.suffix == ".zarr" else path.stem
 
 
 def read_header(path: PathLike) -> Picture:

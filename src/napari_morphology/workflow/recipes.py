@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from napari_morphology.core.arrays import as_array
+from napari_morphology.chunked.sources import as_chunked
 from napari_morphology.core.catalog import find_operation
 from napari_morphology.core.checks import describe, one_of
+from napari_morphology.core.lazy import finest_level
 from napari_morphology.core.progress import Progress, tracking
 from napari_morphology.core.space import Spacing, as_spacing
 from napari_morphology.workflow.arguments import spatial_axes
@@ -104,7 +105,8 @@ class Recipe:
         Parameters
         ----------
         image : path or array
-            A TIFF, PNG or JPEG file gives its own axes and pixel size.
+            A TIFF, PNG, JPEG or OME-Zarr image gives its own axes and pixel size. The result of
+            an OME-Zarr image, or of a dask or zarr array, is lazy.
         inputs : mapping, optional
             For each further name in `inputs`: a path, an array, or the number of a channel of
             `image`, counted from 0. The main image may be given a channel too.
@@ -194,7 +196,7 @@ class Recipe:
             picture = read_picture(image)
             data, own = picture.data, picture.axes
         else:
-            data, picture = as_array(image, name), Picture(None, "", name, {})
+            data, picture = as_chunked(finest_level(image), name), Picture(None, "", name, {})
             own = _likely_axes(data.shape, self._made_on(name))
         if axes is not None and (len(axes) != data.ndim or not {"Y", "X"} <= set(axes.upper())):
             raise ValueError(

@@ -6,8 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from napari_morphology.chunked.mapping import map_values
+from napari_morphology.color.maps import take_channel
 from napari_morphology.core.catalog import Operation, find_operation
 from napari_morphology.core.checks import whole_number
+from napari_morphology.core.lazy import is_lazy
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.progress import steps as with_progress
 from napari_morphology.workflow.arguments import fill_in, labels_as_mask, marked_input, wants_mask
@@ -34,6 +37,9 @@ class Made:
             return self
         arguments = {"image": self.history, "channel": index, "channel_axis": axis}
         plane = self.value[(slice(None),) * axis + (index,)]
+        if is_lazy(self.value):
+            # Unlike a slice, this lets the next step read its halos from the store.
+            plane = take_channel(self.value, index, channel_axis=axis)
         step = Step("take_channel", arguments, {"image": self.layout})
         return Made(plane, self.layout.without_axis(axis), step)
 
@@ -101,7 +107,9 @@ def _run(
                 images[name] = _as_from_a_labels_layer(images[name], wants_mask(operation, name))
     marked = marked_input(operation, layouts)
     if marked is not None:
-        images |= {name: images[name] != 0 for name in layouts if layouts[name].labels}
+        images |= {
+            name: labels_as_mask(images[name], True) for name in layouts if layouts[name].labels
+        }
     layout = layouts[marked or operation.source.name]
     step = transfer(step, operation, layouts, note)
     arguments = fill_in(operation, step.arguments, step.layouts)
@@ -126,6 +134,8 @@ def _run(
 
 
 def _as_from_a_labels_layer(data: Any, as_mask: bool) -> Any:
+    if data.dtype == bool and is_lazy(data):
+        return map_values(lambda part: part.view(np.uint8), data, dtype=np.uint8)
     if data.dtype == bool:
         return data.view(np.uint8)  # As napari holds a mask.
     if data.dtype.kind == "f" and as_mask:

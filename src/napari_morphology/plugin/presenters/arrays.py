@@ -184,7 +184,7 @@ def _add_layer(layer: Layer, viewer: Any) -> str:
 
 def _when_computed(layer: Layer) -> str:
     levels = layer.data if getattr(layer, "multiscale", False) else [layer.data]
-    if not isinstance(levels[0], da.Array):
+    if not isinstance(levels[0], da.Array) or HISTORY_KEY not in layer.metadata:
         return ""
     overview = " It is blank when you zoom far out." * is_blank(levels[-1])
     return f" Only what is in view is computed; Save result computes all of it.{overview}"

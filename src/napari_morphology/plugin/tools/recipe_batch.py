@@ -14,10 +14,13 @@ from napari_morphology.plugin.recipe_picker import RecipePicker, holding, short_
 from napari_morphology.plugin.run_panel import Task
 from napari_morphology.plugin.tools import tool
 from napari_morphology.workflow.batch import BatchReport, FileReport, parse_input, run_batch
-from napari_morphology.workflow.batch_files import find_files
+from napari_morphology.workflow.batch_files import find_files, is_plain_folder
 from napari_morphology.workflow.pictures import SUFFIXES, UNITS
 
-_SUMMARY = "Apply a recipe to many files. Images are saved as TIFF, and measurements as one table."
+_SUMMARY = (
+    "Apply a recipe to many files. Images are saved as TIFF (those from OME-Zarr as OME-Zarr), and "
+    "measurements as one table."
+)
 _IMAGE_FILES = f"Images ({' '.join(f'*{s} *{s.upper()}' for s in SUFFIXES)})"
 _INPUT_HELP = (
     "A channel of each file, counted from 0, such as “channel 1”; or a file, in whose path "
@@ -101,8 +104,8 @@ class BatchWidget(DockWidget):
     def add(self, paths: list[Any]) -> None:
         """Add files, and the images in folders."""
         found = find_files([*self.files, *paths])
-        self._set_files([path for path in found if not path.is_dir()])
-        if empty := [path for path in found if path.is_dir()]:
+        self._set_files([path for path in found if not is_plain_folder(path)])
+        if empty := [path for path in found if is_plain_folder(path)]:
             self._refuse(f"The folder {empty[0].name} holds no TIFF, PNG or JPEG file.")
         if self.files and not self.out.value:
             self.out.value = str(self.files[0].absolute().parent / "results")
