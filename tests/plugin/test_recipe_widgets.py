@@ -8,6 +8,7 @@ from qtpy.QtWidgets import QApplication, QFileDialog
 
 import napari_morphology as mm
 from napari_morphology.core.choices import ElementChoice
+from napari_morphology.plugin.presenters import recent_measurements
 from napari_morphology.workflow.pictures import read_picture
 
 
@@ -17,6 +18,7 @@ def image(rng):
 
 
 def test_copy_save_open_and_repeat(viewer, open_widget, click_run, image, tmp_path, monkeypatch):
+    recent_measurements.clear()  # Those of earlier tests.
     widget = open_widget("recipe")
     assert click_run(widget).startswith("Run an operation first")
     source = viewer.add_image(image, name="<b>raw", scale=(0.5, 0.5), units="um")

@@ -57,8 +57,7 @@ def test_a_pyramid_is_used_at_full_resolution(rng):
     layer = Image([data, data[::2, ::2]], multiscale=True)
     result = mm.apply(mm.erosion, layer, element=mm.disk(1))
     assert_array_equal(result.data, mm.erosion(data, mm.disk(1)))
-    with pytest.raises(TypeError, match="pyramid"):
-        mm.erosion(layer.data, mm.disk(1))
+    assert_array_equal(mm.erosion(layer.data, mm.disk(1)), result.data)
 
 
 def test_mistakes_are_named():
