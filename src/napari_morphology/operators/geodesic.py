@@ -1,4 +1,4 @@
-"""Dilation and erosion under a mask, and reconstruction."""
+"""Operators on a marker and a mask, from single steps to reconstruction."""
 
 from collections.abc import Callable
 from typing import Annotated, Literal, Unpack
@@ -20,17 +20,14 @@ from napari_morphology.core.arrays import (
     value_range,
 )
 from napari_morphology.core.catalog import Family, Reach, operation, whole_frame
-from napari_morphology.core.element import Element, ElementLike, as_element, dilate, erode
+from napari_morphology.core.element import ElementLike, as_element, dilate, erode
 from napari_morphology.core.lazy import in_tile
-from napari_morphology.core.options import ConnectivityOptions, FrameOptions, space_of
-from napari_morphology.core.parameters import AnyElement, ElementSetting, Image, Setting
+from napari_morphology.core.options import FrameOptions, space_of
+from napari_morphology.core.parameters import ElementSetting, Image, Setting
 from napari_morphology.core.progress import portion, report
 from napari_morphology.core.propagation import reconstruct, reconstruct_by_steps
 from napari_morphology.core.space import as_connectivity
 from napari_morphology.operators.sequence import (
-    apply_stages,
-    closing_stages,
-    opening_stages,
     require_flat,
     require_origin,
 )
@@ -46,7 +43,7 @@ def run_geodesic(
     options: FrameOptions,
     ndim: int | None = None,
 ) -> NDArray:
-    """The driver of every operator here: call a function on the frames of arrays of one dtype.
+    """The driver of the geodesic operators: call a function on the frames of arrays of one dtype.
 
     The function gets the frames and the connectivity. It only compares values and moves them.
     """
@@ -352,81 +349,3 @@ def reconstruction(
         return reconstruct(start, limit, connectivity, dark=method == "erosion")
 
     return run_geodesic(run, comparable(marker, mask, options), options)
-
-
-def filter_by_reconstruction(
-    frame: NDArray, element: Element, connectivity: int, dark: bool = False
-) -> NDArray:
-    """The opening by reconstruction of one frame, or the closing if `dark`."""
-    with portion(0, 0.3):
-        marker = apply_stages(frame, (closing_stages if dark else opening_stages)(element))
-    with portion(0.3, 1):
-        return reconstruct(marker, frame, connectivity, dark)
-
-
-def _by_reconstruction(
-    image: Image, element: AnyElement, dark: bool, options: ConnectivityOptions
-) -> NDArray:
-    shape = require_flat(as_element(element))
-
-    def run(frame: NDArray, connectivity: int) -> NDArray:
-        return filter_by_reconstruction(frame, shape, connectivity, dark)
-
-    return run_geodesic(run, (as_array(image),), options, shape.ndim)
-
-
-@operation(
-    "Opening by reconstruction",
-    Family.GEODESIC,
-    reach=whole_frame,
-    keywords=["remove small bright objects", "keep outlines"],
-)
-def opening_by_reconstruction(
-    image: Image, element: AnyElement, **options: Unpack[OrderedConnectivityOptions]
-) -> NDArray:
-    """Remove the bright objects that the element fits nowhere into; the others keep their shape.
-
-    The reconstruction of the image from its opening (Ledda 2.134).
-
-    Parameters
-    ----------
-    image : array
-        A mask or a gray image.
-    element : Element or array
-        The structuring element.
-
-    Returns
-    -------
-    array
-        Of the image's shape and dtype.
-    """
-    return _by_reconstruction(image, element, False, options)
-
-
-@operation(
-    "Closing by reconstruction",
-    Family.GEODESIC,
-    reach=whole_frame,
-    keywords=["remove small dark objects", "keep outlines"],
-)
-def closing_by_reconstruction(
-    image: Image, element: AnyElement, **options: Unpack[OrderedConnectivityOptions]
-) -> NDArray:
-    """Fill the dark regions that the element fits nowhere into; the others keep their shape.
-
-    The reconstruction by erosion of the image from its closing (Ledda 2.135). `connectivity` is
-    that of the dark regions.
-
-    Parameters
-    ----------
-    image : array
-        A mask or a gray image.
-    element : Element or array
-        The structuring element.
-
-    Returns
-    -------
-    array
-        Of the image's shape and dtype.
-    """
-    return _by_reconstruction(image, element, True, options)
