@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from napari_morphology.core.frames import iterate_frames, map_frames
+from napari_morphology.core.frames import map_frames
 from napari_morphology.core.space import resolve_space
 
 
@@ -28,7 +28,8 @@ def test_frames_may_change_shape(rng):
 
 def test_frames_are_what_kernels_need():
     image = np.ones((2, 5, 6), ">f2", order="F")
-    frames = [frame for (frame,) in iterate_frames(image, space=resolve_space(image.shape, 2))]
+    frames = []
+    map_frames(lambda f: frames.append(f) or f, image, space=resolve_space(image.shape, 2))
     assert len(frames) == 2
     assert all(f.dtype == "f4" and f.flags.c_contiguous and not f.flags.writeable for f in frames)
 

@@ -13,7 +13,7 @@ from napari_morphology.color.pixels import as_real, without_alpha
 from napari_morphology.color.windows import WindowRule
 from napari_morphology.core.arrays import as_array, saturate
 from napari_morphology.core.catalog import Family, element_reach, operation
-from napari_morphology.core.element import Element, ElementLike, as_element
+from napari_morphology.core.element import ElementLike, as_element, require_flat
 from napari_morphology.core.options import BorderOptions, space_of
 from napari_morphology.core.parameters import ElementSetting, Image, Setting
 from napari_morphology.kernels.color import MEDIAN
@@ -25,13 +25,6 @@ class _MedianOptions(BorderOptions, AlphaOptions, total=False):
 
 class _PeerOptions(BorderOptions, ColorOptions, total=False):
     pass
-
-
-def _flat(element: ElementLike) -> Element:
-    element = as_element(element)
-    if element.heights is not None:
-        raise ValueError("element has heights, but this filter needs a flat element.")
-    return element
 
 
 @operation(
@@ -64,7 +57,7 @@ def vector_median(
     array
         Of the image's shape and dtype, with none but its colors.
     """
-    array, window = as_array(image), _flat(element)
+    array, window = as_array(image), require_flat(as_element(element))
     space = space_of(array, options, window.ndim)
     outside = color_outside(array, space, options["border"], options["cval"])
 
@@ -117,7 +110,7 @@ def peer_group_filter(
     array
         Of the image's shape and dtype.
     """
-    array, window = as_array(image), _flat(element)
+    array, window = as_array(image), require_flat(as_element(element))
     space = space_of(array, options, window.ndim)
     outside = color_outside(array, space, options["border"], options["cval"])
     gap = jump * white_of(array, space.channel_axis, options) / 255

@@ -128,6 +128,11 @@ def is_mask(array: NDArray) -> bool:
     return not np.any((array != 0) & (array != foreground) & (array == array))
 
 
+def foreground_of(array: NDArray) -> NDArray[np.bool_]:
+    """Where a mask is neither 0 nor NaN."""
+    return (array != 0) & (array == array) if array.dtype.kind == "f" else array != 0
+
+
 def as_mask(mask: ArrayLike, name: str = "mask") -> NDArray[np.bool_]:
     """A two-valued array as bool, with NaN as background. A gray image is refused."""
     array = as_array(mask, name)
@@ -138,7 +143,7 @@ def as_mask(mask: ArrayLike, name: str = "mask") -> NDArray[np.bool_]:
             f"{name} must have two values, with 0 as background, but it is a gray image. "
             "Threshold it first."
         )
-    return (array != 0) & (array == array)
+    return foreground_of(array)
 
 
 def require_same_shape(**arrays: NDArray) -> None:

@@ -31,6 +31,11 @@ def extend(frame: NDArray, reach: Sequence[int], border: Border, cval: Any) -> N
     return np.pad(frame, margins, _NUMPY_MODES[border])
 
 
+def crop(frame: NDArray, reach: Sequence[int]) -> NDArray:
+    """A view without the pixels that `extend` adds."""
+    return frame[tuple(slice(m, n - m) for m, n in zip(reach, frame.shape, strict=False))]
+
+
 def with_border(
     function: Callable[[NDArray], NDArray],
     frame: NDArray,
@@ -41,5 +46,5 @@ def with_border(
     """Run a function that ignores the outside on a frame that is extended once, and crop."""
     if border == "ignore":
         return function(frame)
-    inside = tuple(slice(m, m + n) for m, n in zip(reach, frame.shape, strict=False))
-    return np.ascontiguousarray(function(read_only(extend(frame, reach, border, cval)))[inside])
+    extended = read_only(extend(frame, reach, border, cval))
+    return np.ascontiguousarray(crop(function(extended), reach))

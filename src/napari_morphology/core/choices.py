@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from napari_morphology.core.arrays import foreground_of
 from napari_morphology.core.checks import one_of
 from napari_morphology.core.element import Element
 from napari_morphology.core.shapes import half_widths, line, named_element, paraboloid, rolling_ball
@@ -83,7 +84,7 @@ class DrawnElement(Choice):
         if lift < 0:
             raise ValueError(f"This element is {values.ndim}D; work in {values.ndim}D to use it.")
         values = values[(np.newaxis,) * lift]
-        mask = (values != 0) & (values == values)
+        mask = foreground_of(values)
         return Element(mask, values if self.heights else None, (0,) * lift + tuple(self.origin))
 
 

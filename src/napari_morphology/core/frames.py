@@ -1,7 +1,7 @@
 """The driver: cut an array into frames, hand them to a function, and put the results together."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -82,16 +82,6 @@ def map_frames(
             for index in steps(indices):
                 fill(index)
     return out
-
-
-def iterate_frames(
-    image: NDArray, *others: NDArray, space: Space, vector: bool = False
-) -> Iterator[tuple[NDArray, ...]]:
-    """Yield `(frame, *other_frames)` as `map_frames` cuts them, in C order, with progress."""
-    stacks, inner = _stacks(image, others, space, vector)
-    if image.size:
-        for index in steps(list(np.ndindex(stacks[0].shape[: image.ndim - len(inner)]))):
-            yield tuple(for_kernel(stack[index]) for stack in stacks)
 
 
 def _stacks(

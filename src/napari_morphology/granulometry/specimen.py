@@ -13,6 +13,7 @@ from napari_morphology.core.arrays import (
     as_array,
     as_pixel_value,
     for_kernel,
+    foreground_of,
     is_mask,
     read_only,
     require_same_shape,
@@ -151,7 +152,7 @@ class Specimen:
         if mask is None:
             return None
         array = as_array(mask, "mask")
-        valid = (array != 0) & (array == array)
+        valid = foreground_of(array)
         if not valid.any():
             raise ValueError("mask is empty, so there is nothing to measure.")
         return self.spread(valid, "mask")

@@ -7,15 +7,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from napari_morphology.core.missing import without_missing
 from napari_morphology.core.progress import portion, steps
 from napari_morphology.core.threads import in_bands
 from napari_morphology.interpolation.grid import Shape, keep_missing, positions, rounded
-from napari_morphology.interpolation.resampling import (
-    CATMULL_ROM,
-    cardinal_spline,
-    sample,
-    without_missing,
-)
+from napari_morphology.interpolation.resampling import CATMULL_ROM, cardinal_spline, sample
 from napari_morphology.kernels.enlargement import curvature_step, predict_from_neighbors
 
 # The flow takes time with the fourth power of the factor, and a finer grid than this adds nothing.

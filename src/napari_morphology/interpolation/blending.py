@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 from skimage.filters import threshold_otsu
 
-from napari_morphology.core.arrays import as_mask, is_mask
+from napari_morphology.core.arrays import as_mask, foreground_of, is_mask
 from napari_morphology.core.catalog import Reach
 from napari_morphology.core.options import Option
 from napari_morphology.interpolation.grid import (
@@ -18,7 +18,7 @@ from napari_morphology.interpolation.grid import (
     only_for,
     through_floats,
 )
-from napari_morphology.interpolation.regions import foreground_of, painted
+from napari_morphology.interpolation.regions import painted
 
 # Enlarges a frame to a shape, and rounds to a dtype.
 Blend = Callable[[NDArray, Shape, DTypeLike], NDArray]

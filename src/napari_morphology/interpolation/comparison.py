@@ -11,16 +11,16 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from napari_morphology.color.measures import psnr
-from napari_morphology.core.arrays import as_array, as_mask, is_mask, native_dtype
+from napari_morphology.core.arrays import as_array, as_mask, foreground_of, is_mask, native_dtype
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.checks import describe, one_of, require_memory
+from napari_morphology.core.labels import as_labels
 from napari_morphology.core.options import FrameOptions, space_of
 from napari_morphology.core.parameters import AnyImage, Kind, Setting
 from napari_morphology.core.progress import steps
 from napari_morphology.interpolation.grid import rounded
 from napari_morphology.interpolation.labels import LabelMethod, upscale_labels
 from napari_morphology.interpolation.methods import Method, upscale
-from napari_morphology.interpolation.regions import as_regions, foreground_of
 
 __all__ = ["Comparison"]
 
@@ -109,7 +109,7 @@ def compare_interpolators(
     if kind == "auto":
         kind = "mask" if is_mask(array) else "gray"
     elif kind != "gray":
-        (as_mask if kind == "mask" else as_regions)(array)
+        (as_mask if kind == "mask" else as_labels)(array)
     space = space_of(array, options, 2 if options["axes"] is None else None)
     suitable = suitable_methods(kind, space.ndim)
     if not isinstance(methods, Iterable | None):

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Unpack
 from numpy.typing import NDArray
 
 from napari_morphology.core.catalog import Family, operation, whole_frame
+from napari_morphology.core.labels import as_labels
 from napari_morphology.core.parameters import Labels
 from napari_morphology.interpolation.classical import upscale_nearest
 from napari_morphology.interpolation.corners import LABEL_REACH, corner_reach, stages
@@ -19,7 +20,6 @@ from napari_morphology.interpolation.grid import (
 )
 from napari_morphology.interpolation.mmint import Iterations, MaxPlateau
 from napari_morphology.interpolation.regions import (
-    as_regions,
     by_corners,
     by_smoothing,
     enlarge_regions,
@@ -102,7 +102,7 @@ def upscale_labels(
     array
         With the dtype and exactly the IDs of `labels`.
     """
-    job = plan(as_regions(labels), factor, options)
+    job = plan(as_labels(labels), factor, options)
     if method == "nearest":
         space = job.space
         return upscale_nearest(job.array, factor, axes=space.axes, channel_axis=space.channel_axis)
@@ -136,7 +136,7 @@ def make_labels_isotropic(labels: Labels, **options: Unpack[PixelSizeOptions]) -
     array
         With the dtype and exactly the IDs of `labels`.
     """
-    job = plan_isotropic(as_regions(labels), options)
+    job = plan_isotropic(as_labels(labels), options)
     return enlarge_regions(job, None, mask=job.array.dtype.kind == "b")
 
 
@@ -171,5 +171,5 @@ def upscale_smooth(
     array
         With the dtype and exactly the values of `labels`.
     """
-    job = plan(as_regions(labels), factor, options, planar=True)
+    job = plan(as_labels(labels), factor, options, planar=True)
     return enlarge_regions(job, by_smoothing(job, sigma), mask=job.array.dtype.kind == "b")

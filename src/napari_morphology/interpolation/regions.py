@@ -6,11 +6,10 @@ from functools import partial
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from scipy.special import ndtr
 
-from napari_morphology.core.arrays import as_array, is_mask
-from napari_morphology.core.labels import as_labels
+from napari_morphology.core.arrays import foreground_of
 from napari_morphology.core.progress import portion, steps
 from napari_morphology.core.threads import in_bands, parallel_map
 from napari_morphology.interpolation.corners import enlarge_plane, stages
@@ -29,17 +28,6 @@ Background = Literal["zero", "nonzero", "majority"]
 
 # Enlarges one plane of unsigned labels.
 PlaneMethod = Callable[[NDArray], NDArray]
-
-
-def as_regions(labels: ArrayLike) -> NDArray:
-    """Labels, or a mask of any value."""
-    array = as_array(labels, "labels")
-    return array if array.dtype.kind != "f" or is_mask(array) else as_labels(array)
-
-
-def foreground_of(frame: NDArray) -> NDArray[np.bool_]:
-    """Where a mask is neither 0 nor NaN."""
-    return (frame != 0) & (frame == frame) if frame.dtype.kind == "f" else frame != 0
 
 
 def painted(mask: NDArray[np.bool_], frame: NDArray) -> NDArray:

@@ -104,19 +104,6 @@ def sample(
     return frame
 
 
-def without_missing(frame: NDArray) -> NDArray:
-    """The frame as new floats, with each NaN or infinity replaced by the nearest finite pixel."""
-    missing = ~np.isfinite(frame)
-    if missing.all():
-        return np.zeros(frame.shape)
-    if missing.any():
-        nearest = ndimage.distance_transform_edt(
-            missing, return_distances=False, return_indices=True
-        )
-        frame = frame[tuple(nearest)]
-    return frame.astype(np.float64)
-
-
 def cardinal_spline(values: NDArray, shape: Shape) -> NDArray:
     """Enlarge finite floats by the cubic spline that passes through them (eq. 6.17)."""
     for axis, size in enumerate(values.shape):

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from napari_morphology.core.arrays import as_array, require_same_shape, value_range
+from napari_morphology.core.arrays import as_array, foreground_of, require_same_shape, value_range
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.frames import map_frames
 from napari_morphology.core.keys import lowest_key, to_keys
@@ -228,7 +228,7 @@ def impose_minima(
         relief[where] = start[where] = bottom
         return reconstruct(start, relief, connectivity, dark=True)
 
-    return map_frames(run, array, (marks != 0) & (marks == marks), space=space, copies=9)
+    return map_frames(run, array, foreground_of(marks), space=space, copies=9)
 
 
 def _lowest_pair(minimum: Any) -> tuple[Any, Any]:

@@ -15,22 +15,26 @@ from napari_morphology.color.options import (
 from napari_morphology.core.arrays import (
     as_array,
     as_mask,
+    foreground_of,
     is_mask,
     require_same_shape,
     value_range,
 )
 from napari_morphology.core.catalog import Family, Reach, operation, whole_frame
-from napari_morphology.core.element import ElementLike, as_element, dilate, erode
+from napari_morphology.core.element import (
+    ElementLike,
+    as_element,
+    dilate,
+    erode,
+    require_flat,
+    require_origin,
+)
 from napari_morphology.core.lazy import in_tile
 from napari_morphology.core.options import FrameOptions, space_of
 from napari_morphology.core.parameters import ElementSetting, Image, Setting
 from napari_morphology.core.progress import portion, report
 from napari_morphology.core.propagation import reconstruct, reconstruct_by_steps
 from napari_morphology.core.space import as_connectivity
-from napari_morphology.operators.sequence import (
-    require_flat,
-    require_origin,
-)
 
 Step = Annotated[ElementLike, ElementSetting("square", 1)]
 Size = Annotated[int, Setting(label="Steps", minimum=0, initial=3)]
@@ -75,7 +79,7 @@ def comparable(
     if is_ordered(options) and first.dtype.kind == "b" != second.dtype.kind:
         return (first if axis is None else np.asarray(first.any(axis))), second
     if name == "marker" and second.dtype.kind == "b":
-        first = (first != 0) & (first == first)
+        first = foreground_of(first)
     elif only_selects(first, second):
         first = on_scale_of(first, second)
     elif only_selects(second, first):

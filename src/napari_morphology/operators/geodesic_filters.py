@@ -11,18 +11,13 @@ from napari_morphology.core.arrays import (
     as_array,
 )
 from napari_morphology.core.catalog import Family, operation, whole_frame
-from napari_morphology.core.element import Element, as_element
+from napari_morphology.core.element import Element, as_element, require_flat
 from napari_morphology.core.options import ConnectivityOptions
 from napari_morphology.core.parameters import AnyElement, Image
 from napari_morphology.core.progress import portion
 from napari_morphology.core.propagation import reconstruct
 from napari_morphology.operators.geodesic import run_geodesic
-from napari_morphology.operators.sequence import (
-    apply_stages,
-    closing_stages,
-    opening_stages,
-    require_flat,
-)
+from napari_morphology.operators.sequence import apply_stages, closing_stages, opening_stages
 
 
 def _filter_frame(

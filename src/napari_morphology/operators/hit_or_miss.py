@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 from napari_morphology.core.arrays import as_array, as_mask, native_dtype
 from napari_morphology.core.borders import with_border
 from napari_morphology.core.catalog import Family, operation
-from napari_morphology.core.element import Element, ElementLike, dilate, erode
+from napari_morphology.core.element import Element, ElementLike, dilate, erode, require_flat
 from napari_morphology.core.frames import map_frames
 from napari_morphology.core.grid import Grid, neighbor_steps
 from napari_morphology.core.options import BorderOptions, FrameOptions, space_of
 from napari_morphology.core.parameters import Image, Kind, Mask, Setting
 from napari_morphology.core.progress import steps
 from napari_morphology.operators.residues import difference, residue_dtype
-from napari_morphology.operators.sequence import border_of, require_flat
+from napari_morphology.operators.sequence import border_of
 from napari_morphology.operators.templates import (
     GridSetting,
     Pair,

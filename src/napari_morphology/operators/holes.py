@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from napari_morphology.color.options import OrderedConnectivityOptions
-from napari_morphology.core.arrays import as_array, is_mask, native_dtype
+from napari_morphology.core.arrays import as_array, foreground_of, is_mask, native_dtype
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.distance import nearest_region
 from napari_morphology.core.element import Element, dilate
@@ -142,7 +142,7 @@ def fill_from_points(mask: Labels, points: Points, **options: Unpack[ObjectOptio
     space = space_of(array, options)
     dual = dual_connectivity(as_connectivity(options["connectivity"], space.ndim), space.ndim)
     seeds = mark_points(points, array.shape, space.channel_axis)
-    objects = (array != 0) & (array == array)
+    objects = foreground_of(array)
     foreground = array.flat[np.argmax(objects)] if objects.any() else array.dtype.type(1)
     labeled = not is_mask(array)
 

@@ -7,7 +7,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from napari_morphology.core.arrays import as_array, as_mask
 from napari_morphology.core.catalog import Family, operation, whole_frame
-from napari_morphology.core.element import Element, ElementLike, as_element, dilate
+from napari_morphology.core.element import (
+    Element,
+    ElementLike,
+    as_element,
+    dilate,
+    require_flat,
+    require_origin,
+)
 from napari_morphology.core.frames import map_frames
 from napari_morphology.core.grid import Grid
 from napari_morphology.core.options import FrameOptions, space_of
@@ -16,7 +23,6 @@ from napari_morphology.core.progress import portion, report
 from napari_morphology.core.shapes import box
 from napari_morphology.core.space import Space
 from napari_morphology.kernels.shape import spread_levels
-from napari_morphology.operators.sequence import require_flat, require_origin
 from napari_morphology.operators.templates import erode_within
 
 UnitElement = Annotated[ElementLike | None, ElementSetting("square", 1)]

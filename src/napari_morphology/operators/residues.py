@@ -8,7 +8,14 @@ from numpy.typing import NDArray
 
 from napari_morphology.core.arrays import as_mask
 from napari_morphology.core.catalog import Family, element_reach, operation
-from napari_morphology.core.element import ElementLike, as_element, dilate, erode
+from napari_morphology.core.element import (
+    ElementLike,
+    as_element,
+    dilate,
+    erode,
+    require_flat,
+    require_origin,
+)
 from napari_morphology.core.options import BorderOptions, space_of
 from napari_morphology.core.parameters import AnyElement, ElementSetting, Image, Kind, Mask
 from napari_morphology.core.progress import steps
@@ -18,8 +25,6 @@ from napari_morphology.operators.sequence import (
     Stage,
     closing_stages,
     opening_stages,
-    require_flat,
-    require_origin,
     run_residue,
 )
 

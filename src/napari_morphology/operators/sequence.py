@@ -201,22 +201,3 @@ def border_of(options: Mapping[str, Any], dtype: np.dtype) -> tuple[Border, Any]
     """The border that the options ask for, and the value outside as a scalar of the dtype."""
     border = options.get("border", "ignore")
     return border, as_pixel_value("cval", options["cval"], dtype) if border == "constant" else 0
-
-
-def require_flat(element: Element, name: str = "element") -> Element:
-    """The element, unless it has heights."""
-    if element.heights is not None:
-        raise ValueError(f"{name} has heights, but this operator needs a flat element.")
-    return element
-
-
-def require_origin(element: Element) -> Element:
-    """The element, if it ensures that erosion ≤ image ≤ dilation."""
-    if not element.mask[element.origin]:
-        raise ValueError(
-            f"element must contain its origin, {element.origin}, for this operator. "
-            "Add that pixel or choose another origin."
-        )
-    if element.heights is not None and element.heights[element.origin] < 0:
-        raise ValueError("element must not have a negative height at its origin for this operator.")
-    return element

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike, NDArray
 from napari_morphology.core.arrays import as_mask
 from napari_morphology.core.catalog import Family, operation
 from napari_morphology.core.checks import require_memory
+from napari_morphology.core.element import require_flat
 from napari_morphology.core.frames import map_frames
 from napari_morphology.core.grid import Grid
 from napari_morphology.core.options import FrameOptions
 from napari_morphology.core.parameters import Kind, Mask, Setting
 from napari_morphology.core.progress import portion, report
 from napari_morphology.kernels.shape import FROZEN, flip_matches
-from napari_morphology.operators.sequence import require_flat
 from napari_morphology.operators.templates import (
     PRESETS,
     GridSetting,

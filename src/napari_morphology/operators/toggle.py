@@ -14,19 +14,21 @@ from napari_morphology.core.arrays import as_array, as_mask, read_only, value_ra
 from napari_morphology.core.borders import with_border
 from napari_morphology.core.catalog import Family, element_reach, operation
 from napari_morphology.core.checks import one_of
-from napari_morphology.core.element import Element, ElementLike, as_element, dilate, erode
+from napari_morphology.core.element import (
+    Element,
+    ElementLike,
+    as_element,
+    dilate,
+    erode,
+    require_flat,
+    require_origin,
+)
 from napari_morphology.core.options import FrameOptions, space_of
 from napari_morphology.core.parameters import AnyElement, Image, Kind, Mask, Setting
 from napari_morphology.core.progress import portion, report
 from napari_morphology.kernels.toggle import MISSING, WAITING, spread_toggle, toggle
 from napari_morphology.operators.residues import SmallSquare
-from napari_morphology.operators.sequence import (
-    FilterOptions,
-    border_of,
-    require_flat,
-    require_origin,
-    run_filter,
-)
+from napari_morphology.operators.sequence import FilterOptions, border_of, run_filter
 
 Iterations = Annotated[int | None, Setting(minimum=1, maximum=1_000_000)]
 

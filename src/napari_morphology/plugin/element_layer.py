@@ -8,7 +8,7 @@ from magicgui.widgets import CheckBox, ComboBox, SpinBox, Widget
 from napari.layers import Image, Labels, Layer
 from qtpy.QtCore import QTimer
 
-from napari_morphology.core.arrays import as_array
+from napari_morphology.core.arrays import as_array, foreground_of
 from napari_morphology.core.choices import DrawnElement
 from napari_morphology.core.space import MAX_NDIM
 from napari_morphology.plugin.controls import Target, narrow, side_by_side
@@ -105,7 +105,7 @@ class ElementLayerPicker:
         pixels = as_array(layer_data(layer), "element")
         heights = self.heights.value and isinstance(layer, Image)
         if not heights:
-            pixels = ((pixels != 0) & (pixels == pixels)).astype(np.uint8)
+            pixels = foreground_of(pixels).astype(np.uint8)
         origin = tuple(box.value for box in self.origin[: pixels.ndim])
         return DrawnElement(pixels.tolist(), origin, heights)
 

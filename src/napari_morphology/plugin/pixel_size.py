@@ -11,8 +11,9 @@ from napari.layers import Image, Labels, Layer
 
 from napari_morphology.plugin.controls import narrow, side_by_side
 from napari_morphology.plugin.controls.numbers import float_box, set_float
-from napari_morphology.plugin.layers import Calibration, calibration_of, is_preview, layer_data
+from napari_morphology.plugin.layers import calibration_of, is_preview, layer_data
 from napari_morphology.plugin.run_panel import text_label
+from napari_morphology.workflow.layout import Calibration
 from napari_morphology.workflow.pictures import Picture, read_header
 
 _UNITS = ("µm", "nm", "mm", "cm", "m", "Å")

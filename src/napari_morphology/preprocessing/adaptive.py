@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from napari_morphology.core.arrays import as_array
+from napari_morphology.core.borders import crop
 from napari_morphology.core.catalog import Family, operation
 from napari_morphology.core.options import space_of
 from napari_morphology.core.parameters import Image, Kind, Setting
 from napari_morphology.core.progress import steps
 from napari_morphology.core.shapes import half_widths
 from napari_morphology.preprocessing.linear import (
-    crop,
     filter_separably,
     map_floats,
     margins_of,

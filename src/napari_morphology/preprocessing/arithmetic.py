@@ -13,13 +13,14 @@ from napari_morphology.core.arrays import (
     as_mask,
     native_dtype,
     require_same_shape,
+    saturate,
     value_range,
 )
 from napari_morphology.core.catalog import Family, operation, pointwise
 from napari_morphology.core.checks import whole_number
 from napari_morphology.core.options import ProgressOptions
 from napari_morphology.core.parameters import Image, Kind, Mask, OptionalMask, Setting
-from napari_morphology.preprocessing.values import float_dtype, map_pixels, saturate
+from napari_morphology.preprocessing.values import float_dtype, map_pixels
 from napari_morphology.preprocessing.white import WhiteLevel, white_level_of
 
 _LOGIC = {"and": np.logical_and, "or": np.logical_or, "xor": np.not_equal, "sub": np.greater}

@@ -8,12 +8,12 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from napari_morphology.core.arrays import as_array, require_same_shape
+from napari_morphology.core.arrays import as_array, require_same_shape, saturate
 from napari_morphology.core.checks import describe, real_number
 from napari_morphology.core.parameters import Setting
 from napari_morphology.core.progress import Progress, tracking
 from napari_morphology.core.space import Space
-from napari_morphology.preprocessing.values import float_dtype, map_pixels, saturate
+from napari_morphology.preprocessing.values import float_dtype, map_pixels
 
 Levels = Annotated[int, Setting(minimum=1, maximum=32)]
 

@@ -10,6 +10,7 @@ from scipy import fft
 
 from napari_morphology.core.arrays import as_array
 from napari_morphology.core.catalog import Family, Reach, operation
+from napari_morphology.core.missing import without_missing
 from napari_morphology.core.options import space_of
 from napari_morphology.core.parameters import Image, Kind, Setting
 from napari_morphology.core.progress import portion, steps
@@ -18,7 +19,6 @@ from napari_morphology.preprocessing.gaussians import blur, gaussian_reach, pixe
 from napari_morphology.preprocessing.linear import (
     LineFilter,
     average,
-    fill_missing,
     filter_along,
     map_floats,
     weighted,
@@ -217,7 +217,7 @@ def laplacian(
 
     def differentiate(values: NDArray) -> NDArray:
         with portion(0, 0.5):
-            values = fill_missing(values) if method == "fourier" else blur(values, sigmas)
+            values = without_missing(values) if method == "fourier" else blur(values, sigmas)
         total = np.zeros(values.shape)
         with portion(0.5, 1):
             for axis in steps(range(space.ndim)):

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from napari_morphology.color.options import AlphaOptions
-from napari_morphology.core.arrays import as_array, native_dtype
+from napari_morphology.core.arrays import as_array, native_dtype, saturate
 from napari_morphology.core.catalog import Family, operation, pointwise
 from napari_morphology.core.checks import whole_number
 from napari_morphology.core.parameters import Image, Kind, Setting
-from napari_morphology.preprocessing.values import map_pixels, saturate
+from napari_morphology.preprocessing.values import map_pixels
 
 _PRIMARIES = ("red", "green", "blue")
 _LUMINANCE = (0.2125, 0.7154, 0.0721)

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from napari_morphology.core.arrays import as_array, for_kernel
+from napari_morphology.core.arrays import as_array, for_kernel, saturate
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.frames import map_frames
 from napari_morphology.core.options import FrameOptions, SpacingOptions, space_of
@@ -17,7 +17,7 @@ from napari_morphology.core.shapes import square_element
 from napari_morphology.core.space import Space
 from napari_morphology.preprocessing.gray import to_gray
 from napari_morphology.preprocessing.ranks import local_share, rank_pixels
-from napari_morphology.preprocessing.values import map_pixels, relative_values, saturate
+from napari_morphology.preprocessing.values import map_pixels, relative_values
 from napari_morphology.preprocessing.white import WhiteLevel, white_level_of
 from napari_morphology.preprocessing.windows import radius_reach
 

@@ -12,15 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from napari_morphology.core.arrays import working_dtype
-from napari_morphology.core.borders import extend
+from napari_morphology.core.arrays import saturate, working_dtype
+from napari_morphology.core.borders import crop, extend
 from napari_morphology.core.checks import real_number, require_memory
 from napari_morphology.core.frames import map_frames
 from napari_morphology.core.options import BorderOptions
 from napari_morphology.core.progress import steps
 from napari_morphology.core.space import Space
 from napari_morphology.core.threads import in_bands
-from napari_morphology.preprocessing.values import float_dtype, saturate
+from napari_morphology.preprocessing.values import float_dtype
 
 _ROUNDING = 2e-14
 _PIXELS_AT_ONCE = 2**15
@@ -58,10 +58,6 @@ def map_floats(
 def margins_of(reach: Sequence[int], options: BorderOptions) -> Sequence[int]:
     """How many pixels the driver adds on both sides of each axis."""
     return [0] * len(reach) if options["border"] == "ignore" else reach
-
-
-def crop(values: NDArray, margins: Sequence[int]) -> NDArray:
-    return values[tuple(slice(m, n - m) for m, n in zip(margins, values.shape, strict=True))]
 
 
 @dataclass(frozen=True)
@@ -145,14 +141,3 @@ def _undo_rounding(values: NDArray, before: NDArray) -> None:
                 np.copyto(new, old, where=np.abs(new - old) <= _ROUNDING * np.abs(old))
 
     in_bands(band, -(-len(values) // rows), 4 * values.nbytes)
-
-
-def fill_missing(values: NDArray) -> NDArray:
-    """With the nearest finite value in place of each other one, for methods that need them all."""
-    absent = ~np.isfinite(values)
-    if not absent.any():
-        return values
-    if absent.all():
-        return np.zeros_like(values)
-    nearest = ndimage.distance_transform_edt(absent, return_distances=False, return_indices=True)
-    return values[tuple(nearest)]

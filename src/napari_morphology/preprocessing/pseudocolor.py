@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from napari_morphology.color.options import AlphaOptions
-from napari_morphology.core.arrays import as_array, working_dtype
+from napari_morphology.core.arrays import as_array, saturate, working_dtype
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.checks import describe, real_number
 from napari_morphology.core.frames import map_frames
@@ -18,7 +18,6 @@ from napari_morphology.core.parameters import Image, Kind, Setting
 from napari_morphology.core.progress import steps
 from napari_morphology.core.space import Space
 from napari_morphology.preprocessing.histogram import brighter_than, stretched
-from napari_morphology.preprocessing.values import saturate
 
 Colors = str | Sequence[Any]
 _Layer = Annotated[ArrayLike | None, Kind.GRAY | Kind.MASK]

@@ -8,16 +8,17 @@ from typing import Literal, Unpack
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from napari_morphology.core.arrays import as_array, native_dtype, working_dtype
+from napari_morphology.core.arrays import as_array, native_dtype, saturate, working_dtype
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.frames import map_frames
+from napari_morphology.core.missing import without_missing
 from napari_morphology.core.options import SpacingOptions, space_of
 from napari_morphology.core.parameters import Image, Kind
 from napari_morphology.core.progress import portion
 from napari_morphology.core.space import Space
 from napari_morphology.preprocessing.decomposition import Decomposition, Levels, as_decomposable
-from napari_morphology.preprocessing.linear import fill_missing, filter_separably, weighted
-from napari_morphology.preprocessing.values import float_dtype, saturate
+from napari_morphology.preprocessing.linear import filter_separably, weighted
+from napari_morphology.preprocessing.values import float_dtype
 
 __all__ = ["Pyramid", "ResidualPyramid"]
 
@@ -229,7 +230,7 @@ def _add_prediction(
 
     def enlarge(frame: NDArray) -> NDArray:
         # Missing pixels stay missing through the residual, and must not take their neighbors along.
-        values = fill_missing(frame.astype(np.float64))
+        values = without_missing(frame)
         for axis, length in enumerate(space.frame_shape(fine.shape)):
             if length != values.shape[axis]:
                 places = (np.arange(length) - (0.5 if method == "mean" else 0)) / 2

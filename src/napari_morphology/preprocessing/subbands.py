@@ -13,12 +13,12 @@ from napari_morphology.core.arrays import native_dtype, working_dtype
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.checks import describe, one_of, whole_number
 from napari_morphology.core.frames import map_frames
+from napari_morphology.core.missing import without_missing
 from napari_morphology.core.options import FrameOptions, space_of
 from napari_morphology.core.parameters import Image, Kind, Setting
 from napari_morphology.core.progress import portion, report
 from napari_morphology.core.space import Space
 from napari_morphology.preprocessing.decomposition import Decomposition, Levels, as_decomposable
-from napari_morphology.preprocessing.linear import fill_missing
 
 __all__ = ["Subbands"]
 
@@ -169,7 +169,7 @@ def subband_decomposition(
     places: list[Any] = []
 
     def analyze(frame: NDArray) -> NDArray:
-        values = fill_missing(frame.astype(np.float64))
+        values = without_missing(frame)
         details = []
         for level in range(len(shapes) - 1):
             with portion(1 - 0.25**level, 1 - 0.25 ** (level + 1)):

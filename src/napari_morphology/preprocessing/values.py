@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from napari_morphology.core.arrays import native_dtype
-from napari_morphology.core.arrays import saturate as saturate
 from napari_morphology.core.checks import require_memory
 from napari_morphology.core.progress import report
 

@@ -14,7 +14,7 @@ from napari_morphology.core.catalog import Operation
 from napari_morphology.core.signature import REQUIRED, Parameter
 from napari_morphology.plugin.channels import Channels
 from napari_morphology.plugin.discovery import modules_of
-from napari_morphology.plugin.layers import Calibration
+from napari_morphology.workflow.layout import Calibration
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from napari_morphology.plugin.controls import Control, Target, narrow, side_by_s
 from napari_morphology.plugin.controls.numbers import float_box, set_float
 from napari_morphology.plugin.element_layer import ElementLayerPicker
 from napari_morphology.plugin.element_view import ElementView
-from napari_morphology.plugin.layers import Calibration
+from napari_morphology.workflow.layout import Calibration
 
 _IN_3D = {"disk": "ball", "square": "cube", "diamond": "diamond"}
 _PIXELS = "pixels"
