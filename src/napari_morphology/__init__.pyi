@@ -85,13 +85,13 @@ from .operators.filaments import directional_closing as directional_closing
 from .operators.filaments import directional_opening as directional_opening
 from .operators.filaments import path_closing as path_closing
 from .operators.filaments import path_opening as path_opening
-from .operators.geodesic import closing_by_reconstruction as closing_by_reconstruction
 from .operators.geodesic import conditional_closing as conditional_closing
 from .operators.geodesic import conditional_opening as conditional_opening
 from .operators.geodesic import geodesic_dilation as geodesic_dilation
 from .operators.geodesic import geodesic_erosion as geodesic_erosion
-from .operators.geodesic import opening_by_reconstruction as opening_by_reconstruction
 from .operators.geodesic import reconstruction as reconstruction
+from .operators.geodesic_filters import closing_by_reconstruction as closing_by_reconstruction
+from .operators.geodesic_filters import opening_by_reconstruction as opening_by_reconstruction
 from .operators.hit_or_miss import gray_hit_or_miss as gray_hit_or_miss
 from .operators.hit_or_miss import hit_or_miss as hit_or_miss
 from .operators.holes import clear_border as clear_border
