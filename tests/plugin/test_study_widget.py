@@ -16,7 +16,7 @@ def test_from_the_example_to_saved_files(viewer, open_widget, click_run, tmp_pat
     assert click_run(widget) == "Measured 20 images."
     view = viewer.window.dock_widgets[DOCK_NAME]
     assert view.ax.get_ylabel() == "Mean width (µm)"
-    assert (np.diff(view.model.frame["mean"]) > 0).all()
+    assert (np.diff(view.model.table["mean"]) > 0).all()
     view.parameter.setCurrentText("Roughness (bits)")
     view.pooled.setChecked(True)
     view.save(tmp_path)

@@ -65,4 +65,4 @@ def test_search_preview_run_recipe_batch_study(
     view = viewer.window.dock_widgets[DOCK_NAME]
     assert (view.ax.get_xlabel(), view.ax.get_ylabel()) == ("dose (µM)", "Mean width (µm)")
     doses = np.unique(conditions["dose (µM)"])
-    np.testing.assert_allclose(view.model.frame["mean"], grain_diameter(doses), rtol=0.15)
+    np.testing.assert_allclose(view.model.table["mean"], grain_diameter(doses), rtol=0.15)

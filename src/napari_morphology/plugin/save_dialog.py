@@ -11,18 +11,27 @@ from napari_morphology.plugin.run_panel import explain
 def ask_and_save(
     parent: QWidget, name: str, formats: Mapping[str, str], write: Callable[[Path], None]
 ) -> str:
-    """Write to a file that the user names, and say how it went. `formats` has filters' endings."""
-    answer, chosen = QFileDialog.getSaveFileName(parent, "Save", name, ";;".join(formats))
-    if not answer:
-        return ""
-    path = Path(answer)
+    """Write to a file that the user names, and say how it went."""
     try:
-        if path.suffix.lower() not in formats.values():
-            path = path.with_name(path.name + formats.get(chosen, next(iter(formats.values()))))
-            if path.exists():
-                # The dialog asked about the name without its ending only.
-                raise FileExistsError(f"{path.name} exists; choose it by name to replace it.")
+        if (path := ask_for_path(parent, name, formats)) is None:
+            return ""
         write(path)
     except Exception as error:
         return explain(error)
     return f"Saved {path}"
+
+
+def ask_for_path(
+    parent: QWidget, name: str, formats: Mapping[str, str], title: str = "Save"
+) -> Path | None:
+    """The file that the user names, or None on Cancel. `formats` has each filter's ending."""
+    answer, chosen = QFileDialog.getSaveFileName(parent, title, name, ";;".join(formats))
+    if not answer:
+        return None
+    path = Path(answer)
+    if path.suffix.lower() not in formats.values():
+        path = path.with_name(path.name + formats.get(chosen, next(iter(formats.values()))))
+        if path.exists():
+            # The dialog asked about the name without its ending only.
+            raise FileExistsError(f"{path.name} exists; choose it by name to replace it.")
+    return path

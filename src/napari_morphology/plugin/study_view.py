@@ -3,7 +3,6 @@
 from typing import Any
 
 import pandas as pd
-from qtpy.QtCore import QAbstractTableModel, Qt
 from qtpy.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -16,6 +15,7 @@ from qtpy.QtWidgets import (
 )
 
 from napari_morphology.plugin.run_panel import explain, text_label
+from napari_morphology.plugin.table_model import TableModel
 from napari_morphology.plugin.themed_canvas import ThemedCanvas, docked
 from napari_morphology.workflow.study_plot import parameter_title
 from napari_morphology.workflow.study_result import PARAMETERS, Study
@@ -24,34 +24,13 @@ DOCK_NAME = "Study result"
 _TABLES = ("By condition", "Images", "Correlations", "Between spectra")
 
 
-class _FrameModel(QAbstractTableModel):
-    def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.frame = pd.DataFrame()
+class _StudyModel(TableModel):
+    def title(self, column: str) -> str:
+        return column.replace("_", " ")
 
-    def set_frame(self, frame: pd.DataFrame) -> None:
-        self.beginResetModel()
-        self.frame = frame
-        self.endResetModel()
-
-    def rowCount(self, _parent: Any = None) -> int:
-        return len(self.frame)
-
-    def columnCount(self, _parent: Any = None) -> int:
-        return len(self.frame.columns)
-
-    def headerData(self, section: int, orientation: Any, role: Any) -> str | None:
-        shown = role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal
-        return self.frame.columns[section].replace("_", " ") if shown else None
-
-    def data(self, index: Any, role: Any = Qt.ItemDataRole.DisplayRole) -> str | None:
-        if role != Qt.ItemDataRole.DisplayRole:
-            return None
-        value = self.frame.iat[index.row(), index.column()]
-        if not isinstance(value, float):
-            return str(value)
-        digits = 12 if self.frame.columns[index.column()] == "condition" else 4
-        return "–" if value != value else f"{value:.{digits}g}"
+    def digits(self, column: str) -> int:
+        # Conditions that are close must still read as different.
+        return 12 if column == "condition" else 4
 
 
 class StudyView(QWidget):
@@ -66,7 +45,7 @@ class StudyView(QWidget):
         self.which_table.addItems(_TABLES)
         self.pooled = QCheckBox("Pooled", toolTip="Add up each condition's spectra first.")
         self.save_button = QPushButton("Save…", toolTip="Write this plot and all tables.")
-        self.model = _FrameModel(self)
+        self.model = _StudyModel(pd.DataFrame())
         self.table = QTableView(minimumWidth=310)
         self.table.setModel(self.model)
         self.message = text_label()
@@ -155,7 +134,7 @@ class StudyView(QWidget):
             table = table.assign(
                 parameter=[parameter_title(p, example) for p in table["parameter"]]
             )
-        self.model.set_frame(table)
+        self.model.set_table(table)
         self.table.resizeColumnsToContents()
 
     def _ask_where_to_save(self) -> None:

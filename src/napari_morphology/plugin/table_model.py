@@ -15,6 +15,17 @@ class TableModel(QAbstractTableModel):
         self.table = table
         self.order = np.arange(len(table))
 
+    def set_table(self, table: pd.DataFrame) -> None:
+        self.beginResetModel()
+        self.table, self.order = table, np.arange(len(table))
+        self.endResetModel()
+
+    def title(self, column: str) -> str:
+        return str(column)
+
+    def digits(self, column: str) -> int:
+        return 5
+
     def rowCount(self, _parent: Any = None) -> int:
         return len(self.table)
 
@@ -23,7 +34,7 @@ class TableModel(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Any, role: int = 0) -> Any:
         if role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal:
-            return str(self.table.columns[section])
+            return self.title(self.table.columns[section])
         return None
 
     def data(self, index: Any, role: int = 0) -> Any:
@@ -31,7 +42,8 @@ class TableModel(QAbstractTableModel):
             return None
         value = self.table.iat[self.order[index.row()], index.column()]
         if isinstance(value, float):
-            return "–" if np.isnan(value) else f"{value:.5g}"
+            digits = self.digits(self.table.columns[index.column()])
+            return "–" if np.isnan(value) else f"{value:.{digits}g}"
         return str(value)
 
     def sort(self, column: int, order: Any = Qt.SortOrder.AscendingOrder) -> None:

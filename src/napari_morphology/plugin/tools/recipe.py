@@ -2,12 +2,11 @@
 
 import re
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from magicgui.widgets import ComboBox, PushButton
 from napari.layers import Layer
-from qtpy.QtWidgets import QApplication, QFileDialog
+from qtpy.QtWidgets import QApplication
 
 from napari_morphology.core.catalog import find_operation
 from napari_morphology.core.parameters import Kind
@@ -20,6 +19,7 @@ from napari_morphology.plugin.layers import kinds_of, layer_data, layout_of
 from napari_morphology.plugin.presenters import display, finish
 from napari_morphology.plugin.recipe_picker import RECIPE_FILES, RecipePicker, short_name
 from napari_morphology.plugin.run_panel import Task, explain
+from napari_morphology.plugin.save_dialog import ask_for_path
 from napari_morphology.plugin.tools import tool
 from napari_morphology.workflow.history import Step
 from napari_morphology.workflow.replay import Made
@@ -92,18 +92,11 @@ class RecipeWidget(DockWidget):
 
     def _ask_where_to_save(self) -> None:
         wish = re.sub(r"[^\w\- ]", "_", self.picker.combo.currentText().removesuffix(".json"))[:100]
-        name, _ = QFileDialog.getSaveFileName(
-            self.native, "Save the recipe", f"{wish}.json", RECIPE_FILES
-        )
-        if not name:
-            return
-        path = Path(name)
+        formats = {RECIPE_FILES: ".json"}
         try:
-            if path.suffix.lower() != ".json":
-                path = path.with_name(f"{path.name}.json")
-                if path.exists():
-                    # The dialog asked about the name without its ending only.
-                    raise FileExistsError(f"{path.name} exists; choose it by name to replace it.")
+            path = ask_for_path(self.native, f"{wish}.json", formats, "Save the recipe")
+            if path is None:
+                return
             self.picker.value().save(path)
             self.panel.say(f"Saved {path.name}. The Batch widget applies it to many files.")
         except Exception as error:
