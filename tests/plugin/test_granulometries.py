@@ -168,4 +168,4 @@ def test_angles_are_typed(viewer, open_widget, click_run):
     angles.edit.value = "22,5°; 90"
     assert angles.value() == [22.5, 90]
     angles.edit.value = "north"
-    assert click_run(widget) == "Angles must be numbers with commas between them."
+    assert click_run(widget) == "Angles must be numbers with commas between them, not “north”."

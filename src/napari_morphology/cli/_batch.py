@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ def add_batch_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", required=True, metavar="DIR", help="the folder for the results")
     parser.add_argument(
         "--pixel-size",
-        type=_numbers,
+        type=number_list("0.1 or 0.5,0.1,0.1"),
         metavar="[[Z,]Y,]X",
         help="use this pixel size in place of the files' own",
     )
@@ -30,11 +31,16 @@ def add_batch_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _numbers(text: str) -> list[float]:
-    try:
-        return [float(part) for part in text.split(",")]
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"write 0.1 or 0.5,0.1,0.1, not {text!r}") from None
+def number_list(examples: str) -> Callable[[str], list[float]]:
+    """The type of an option that takes numbers with commas between them."""
+
+    def parse(text: str) -> list[float]:
+        try:
+            return [float(part) for part in text.split(",")]
+        except ValueError:
+            raise argparse.ArgumentTypeError(f"write {examples}, not {text!r}") from None
+
+    return parse
 
 
 def run_and_report(recipe: "Recipe", options: argparse.Namespace, **keywords: Any) -> int:

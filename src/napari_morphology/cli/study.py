@@ -5,7 +5,7 @@ import json
 import sys
 from typing import Any
 
-from napari_morphology.cli._batch import ProgressBar
+from napari_morphology.cli._batch import ProgressBar, number_list
 
 _PASSED_ON = (
     "condition max_size polarity background tolerance gray equalize otsu planes pixel_size unit "
@@ -27,7 +27,8 @@ def add_command(commands: Any) -> None:
     add("--encoding", help="of a text table (default: detected)")
     add("--decimal", choices=[".", ","], metavar="SIGN", help="the table's decimal sign")
     add = parser.add_argument_group("preparing the images").add_argument
-    add("--background", type=_color, metavar="R,G,B", help="a color or a gray level to blacken")
+    color = number_list("40 or 30,35,60")
+    add("--background", type=color, metavar="R,G,B", help="a color or a gray level to blacken")
     add("--tolerance", type=float, help="around the background (default: 50)")
     add("--gray", type=_value, metavar="HOW", help="luminance, mean, maximum, or a channel from 0")
     add("--equalize", action="store_true", help="equalize the histogram")
@@ -53,13 +54,6 @@ def _value(text: str) -> Any:
         return json.loads(text)
     except ValueError:
         return text
-
-
-def _color(text: str) -> list[float]:
-    try:
-        return [float(part) for part in text.split(",")]
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"write 40 or 30,35,60, not {text!r}") from None
 
 
 def _request(text: str) -> tuple[str, dict[str, Any]]:

@@ -16,6 +16,7 @@ from napari_morphology.core.options import Option
 from napari_morphology.core.signature import REQUIRED, Parameter
 from napari_morphology.plugin.channels import Channels
 from napari_morphology.plugin.controls import Control, Target, side_by_side
+from napari_morphology.plugin.controls.number_list import parse_numbers
 from napari_morphology.plugin.controls.numbers import NumberControl, set_float
 
 
@@ -55,17 +56,6 @@ class Eyedropper(PushButton):
 
     def color_at(self, index: NDArray) -> NDArray:
         return self.channels.cut(index, index + 1, ())[: self.channels.count]
-
-
-def parse_numbers(text: str, label: str) -> tuple[float, ...] | None:
-    """Numbers with commas or spaces between them, or None for no text."""
-    try:
-        numbers = [float(word) for word in text.replace(",", " ").split()]
-    except ValueError:
-        raise ValueError(
-            f"{label} must be numbers with commas between them, not “{text}”."
-        ) from None
-    return tuple(int(number) if number.is_integer() else number for number in numbers) or None
 
 
 class ColorControl(Control):

@@ -1,4 +1,4 @@
-"""The control for a granulometry's list of angles or of areas."""
+"""Typed lists of numbers, and the control for a granulometry's angles or areas."""
 
 import re
 from collections.abc import Sequence
@@ -9,6 +9,19 @@ from magicgui.widgets import LineEdit
 from napari_morphology.core.catalog import Family, Operation
 from napari_morphology.core.signature import Parameter
 from napari_morphology.plugin.controls import Control
+
+
+def parse_numbers(text: str, label: str) -> tuple[float, ...] | None:
+    """Numbers with commas, spaces or semicolons between them, or None for no text."""
+    # Between semicolons, a comma is a decimal one.
+    words = re.findall(r"[^\s,;°]+", text.replace(",", ".") if ";" in text else text)
+    try:
+        numbers = [float(word) for word in words]
+    except ValueError:
+        raise ValueError(
+            f"{label} must be numbers with commas between them, not “{text}”."
+        ) from None
+    return tuple(int(number) if number.is_integer() else number for number in numbers) or None
 
 
 class NumberListControl(Control):
@@ -24,11 +37,5 @@ class NumberListControl(Control):
         self.rows = [self.edit]
 
     def value(self) -> list[float] | None:
-        text = self.edit.value
-        # Between semicolons, a comma is a decimal one.
-        words = re.findall(r"[^\s,;°]+", text.replace(",", ".") if ";" in text else text)
-        try:
-            numbers = [float(word) for word in words]
-        except ValueError:
-            raise ValueError(f"{self.label} must be numbers with commas between them.") from None
+        numbers = [float(number) for number in parse_numbers(self.edit.value, self.label) or ()]
         return None if self.parameter.optional and not numbers else numbers

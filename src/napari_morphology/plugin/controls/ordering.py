@@ -14,12 +14,8 @@ from napari_morphology.color.pixels import as_real
 from napari_morphology.core.catalog import Operation
 from napari_morphology.core.signature import Parameter
 from napari_morphology.plugin.controls import Control, Target, narrow, side_by_side
-from napari_morphology.plugin.controls.color import (
-    ColorControl,
-    ColoredElementControl,
-    Eyedropper,
-    parse_numbers,
-)
+from napari_morphology.plugin.controls.color import ColorControl, ColoredElementControl, Eyedropper
+from napari_morphology.plugin.controls.number_list import parse_numbers
 from napari_morphology.plugin.controls.numbers import NumberControl, float_box, set_float
 from napari_morphology.plugin.controls.plain import ChoiceControl, SwitchControl
 

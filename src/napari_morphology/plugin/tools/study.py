@@ -11,7 +11,8 @@ from qtpy.QtWidgets import QFileDialog
 from napari_morphology.granulometry.measure import DEFAULT_MAX_SIZE
 from napari_morphology.plugin.channels import Channels
 from napari_morphology.plugin.controls import labeled_column, narrow, side_by_side
-from napari_morphology.plugin.controls.color import Eyedropper, parse_numbers
+from napari_morphology.plugin.controls.color import Eyedropper
+from napari_morphology.plugin.controls.number_list import parse_numbers
 from napari_morphology.plugin.controls.numbers import float_box
 from napari_morphology.plugin.dock_widget import DockWidget
 from napari_morphology.plugin.layers import is_preview, is_rgb
