@@ -9,6 +9,7 @@ import pytest
 import napari_morphology as mm
 from napari_morphology.color import pixels
 from napari_morphology.color.extrema import extrema
+from napari_morphology.color.names import as_ordering
 from napari_morphology.color.palette import lexical_order, lexical_ranks
 from tests.color import naive_color as naive
 from tests.strategies import DTYPES, random_image
@@ -170,7 +171,7 @@ CONTENT_DEPENDENT = [
 def test_an_ordering_can_be_stored(image, ordering):
     for version in (ordering, ordering.fit(image)):
         assert pickle.loads(pickle.dumps(version)) == version
-        restored = o.as_ordering(json.loads(json.dumps(version.to_dict())))
+        restored = as_ordering(json.loads(json.dumps(version.to_dict())))
         assert restored == version
         assert np.array_equal(restored.rank(image), ordering.rank(image))
 
@@ -218,9 +219,9 @@ def test_lexical_ranks_with_keys_of_every_width(rng, count):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: o.as_ordering("brightness"), "ordering must be one of"),
-        (lambda: o.as_ordering(o.Hue), r"Hue\(\)"),
-        (lambda: o.as_ordering({"type": "Hue", "shade": 1}), "setting of ordering"),
+        (lambda: as_ordering("brightness"), "ordering must be one of"),
+        (lambda: as_ordering(o.Hue), r"Hue\(\)"),
+        (lambda: as_ordering({"type": "Hue", "shade": 1}), "setting of ordering"),
         (lambda: o.Hue("red"), "reference_hue"),
         (lambda: o.Majority(0), "colors"),
         (lambda: o.Majority(merge=5), "merge"),

@@ -14,5 +14,4 @@ from napari_morphology.color.hsl_orderings import Luminance as Luminance
 from napari_morphology.color.hsl_orderings import Saturation as Saturation
 from napari_morphology.color.majority import Majority as Majority
 from napari_morphology.color.names import NAMES as NAMES
-from napari_morphology.color.names import as_ordering as as_ordering
 from napari_morphology.color.ordering import Ordering as Ordering

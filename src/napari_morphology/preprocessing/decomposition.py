@@ -38,7 +38,7 @@ class Decomposition(ABC):
     parts: tuple[NDArray, ...]
     levels: int
     dtype: np.dtype
-    space: Space
+    _space: Space
 
     def reconstruct(
         self,

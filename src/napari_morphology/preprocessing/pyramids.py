@@ -40,12 +40,14 @@ class Pyramid:
     parts : tuple of array
         The levels. napari takes them as a multiscale image.
     factors : tuple of tuple of int
-        For each level, how many of the image's pixels one of its own spans along each spatial axis.
+        For each level, how many of the image's pixels one of its own spans along each of `axes`.
+    axes : tuple of int
+        The spatial axes.
     """
 
     parts: tuple[NDArray, ...]
     factors: Factors
-    space: Space
+    axes: tuple[int, ...]
 
     def __getitem__(self, level: int) -> NDArray:
         return self.parts[level]
@@ -69,12 +71,19 @@ class ResidualPyramid(Decomposition):
     parts : tuple of array
         The residuals, finest first, and then the coarsest approximation.
     factors : tuple of tuple of int
-        For each part, how many of the image's pixels one of its own spans along each spatial axis.
+        For each part, how many of the image's pixels one of its own spans along each of `axes`.
+    method, interpolation : str
+        What it was made with.
     """
 
     factors: Factors
     method: Reduction
     interpolation: Interpolation
+
+    @property
+    def axes(self) -> tuple[int, ...]:
+        """The spatial axes."""
+        return self._space.axes
 
     def _synthesize(self, parts: Sequence[NDArray], gains: Sequence[float]) -> NDArray:
         image = _scaled(parts[-1], gains[-1])
@@ -82,7 +91,7 @@ class ResidualPyramid(Decomposition):
             with portion(0.25 ** (level + 1), 0.25**level):
                 finer = _scaled(parts[level], gains[level])
                 image = _add_prediction(
-                    finer, image, +1, self.space, self.method, self.interpolation
+                    finer, image, +1, self._space, self.method, self.interpolation
                 )
         return image
 
@@ -120,9 +129,8 @@ def approximation_pyramid(
     space = space_of(array, options)
     factors = _factors(array.shape, levels, space)
     dtype = native_dtype(array.dtype)
-    return Pyramid(
-        (array.astype(dtype), *_reductions(array, factors, method, space, dtype)), factors, space
-    )
+    parts = (array.astype(dtype), *_reductions(array, factors, method, space, dtype))
+    return Pyramid(parts, factors, space.axes)
 
 
 @operation(

@@ -96,7 +96,7 @@ class Subbands(Decomposition):
             return self.parts[1]
         details = self._places[-whole_number("level", level, 1, self.levels)]
         one_of("key", key, list(details))
-        return _region(self.parts[0], details[key], self.space)
+        return _region(self.parts[0], details[key], self._space)
 
     def _synthesize(self, parts: Sequence[NDArray], gains: Sequence[float]) -> NDArray:
         def synthesize(frame: NDArray) -> NDArray:
@@ -112,8 +112,8 @@ class Subbands(Decomposition):
             return values
 
         whole = parts[0].astype(np.float64)
-        _region(whole, self._places[0], self.space)[...] = parts[1]
-        image = map_frames(synthesize, whole, space=self.space, copies=6)
+        _region(whole, self._places[0], self._space)[...] = parts[1]
+        image = map_frames(synthesize, whole, space=self._space, copies=6)
         if self._absent is not None:
             where, values = self._absent
             image[where] = values

@@ -9,6 +9,7 @@ from magicgui.widgets import ComboBox, LineEdit
 from napari_morphology.color import orderings
 from napari_morphology.color.clustering import MOST_COLORS
 from napari_morphology.color.hsl_orderings import HueSource, hexcone
+from napari_morphology.color.names import as_ordering
 from napari_morphology.color.ordering import Ordering, settings_of
 from napari_morphology.color.pixels import as_real
 from napari_morphology.core.catalog import Operation
@@ -138,7 +139,7 @@ class OrderingControl(Control):
         titles = {**TITLES, orderings.Marginal: "each channel alone"}
         self.combo = ComboBox(
             choices=[(title, kind) for kind, title in titles.items()],
-            value=type(orderings.as_ordering(parameter.default)),
+            value=type(as_ordering(parameter.default)),
             label=self.label,
         )
         self._editors = {kind: _editors(kind, viewer) for kind in TITLES}

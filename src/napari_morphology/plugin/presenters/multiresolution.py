@@ -57,7 +57,7 @@ def _residual_layers(pyramid: ResidualPyramid, call: Call) -> list[Layer]:
     geometries = []
     for factors in pyramid.factors:
         scale = np.ones(call.layer.ndim)
-        scale[list(pyramid.space.axes)] = factors
+        scale[list(pyramid.axes)] = factors
         # A block's mean lies at its center, and any other sample on the block's first pixel.
         centered = call.geometry.zoomed((1 / scale).tolist())
         on_first = replace(centered, translate=call.geometry.translate)
