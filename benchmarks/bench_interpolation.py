@@ -118,5 +118,5 @@ def report():
         "touching cells, 64×128×128": cells((64, 128, 128), 100),
     }.items():
         axes = tuple(range(labels.ndim))
-        scores = mm.compare_interpolators(labels, 4, methods, kind="labels", axes=axes).scores
+        scores = mm.compare_interpolators(labels, 4, methods, treat_as="labels", axes=axes).scores
         yield f"| {name} | {' | '.join(f'{overlap:.3f}' for overlap in scores.overlap)} |"

@@ -248,7 +248,7 @@ def test_labels_are_reduced_by_majority_and_scored_one_by_one():
         ({"factor": 1}, "factor must be at least 2"),
         ({"factor": 9}, "larger than the image"),
         ({"methods": []}, "at least one"),
-        ({"methods": ["bicubic"], "kind": "labels"}, "methods must be one of"),
+        ({"methods": ["bicubic"], "treat_as": "labels"}, "methods must be one of"),
     ],
 )
 def test_comparisons_that_cannot_work(arguments, message):

@@ -94,7 +94,7 @@ def test_a_slope_goes_and_a_spot_stays(shape):
     assert np.abs(objects.astype(int) - spot)[:, :60].max() <= 1
     background = mm.subtract_background(slope + spot, 12, shape=shape, output="background")
     assert np.abs(background.astype(int) + objects - slope - spot).max() <= 1
-    inverted = mm.subtract_background(~(slope + spot), 12, shape=shape, light_background=True)
+    inverted = mm.subtract_background(~(slope + spot), 12, shape=shape, polarity="dark")
     assert np.abs(inverted.astype(int) - objects).max() <= 1
 
 

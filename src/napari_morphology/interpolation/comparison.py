@@ -78,7 +78,7 @@ def compare_interpolators(
     factor: Annotated[int, Setting("Reduce by", minimum=2)] = 4,
     methods: Sequence[str] | None = None,
     *,
-    kind: Annotated[Literal["auto", "mask", "gray", "labels"], Setting("Treat as")] = "auto",
+    treat_as: Annotated[Literal["auto", "mask", "gray", "labels"], Setting("Treat as")] = "auto",
     **options: Unpack[FrameOptions],
 ) -> Comparison:
     """Reduce an image, enlarge it again by several methods, and score each against the original.
@@ -96,7 +96,7 @@ def compare_interpolators(
         The side of a block, at least 2.
     methods : list of str, optional
         Methods of `upscale`, or of `upscale_labels` for labels. By default, the usual ones.
-    kind : str
+    treat_as : str
         What the image holds. "auto" tells masks from gray images, but not labels.
     axes : tuple of int, optional
         The axes to reduce, by default the last two.
@@ -106,16 +106,18 @@ def compare_interpolators(
     Comparison
     """
     array = as_array(image)
-    if kind == "auto":
-        kind = "mask" if is_mask(array) else "gray"
-    elif kind != "gray":
-        (as_mask if kind == "mask" else as_labels)(array)
+    if treat_as == "auto":
+        treat_as = "mask" if is_mask(array) else "gray"
+    elif treat_as != "gray":
+        (as_mask if treat_as == "mask" else as_labels)(array)
     space = space_of(array, options, 2 if options["axes"] is None else None)
-    suitable = suitable_methods(kind, space.ndim)
+    suitable = suitable_methods(treat_as, space.ndim)
     if not isinstance(methods, Iterable | None):
         raise TypeError(f"methods must be a list of names, not {describe(methods)}.")
     chosen = (
-        [each for each in USUAL_METHODS[kind] if each in suitable] if methods is None else methods
+        [each for each in USUAL_METHODS[treat_as] if each in suitable]
+        if methods is None
+        else methods
     )
     chosen = [chosen] if isinstance(chosen, str) else list(chosen)
     if not chosen:
@@ -130,13 +132,13 @@ def compare_interpolators(
         for axis, size in enumerate(array.shape)
     )
     original = array[tuple(map(slice, cut))].astype(native_dtype(array.dtype))
-    reduced = reduce_blocks(original, factor, space.axes, mean=kind == "gray")
+    reduced = reduce_blocks(original, factor, space.axes, mean=treat_as == "gray")
     where: dict[str, Any] = {"axes": space.axes, "channel_axis": space.channel_axis}
-    enlarge: Any = upscale_labels if kind == "labels" else partial(upscale, treat_as=kind)
+    enlarge: Any = upscale_labels if treat_as == "labels" else partial(upscale, treat_as=treat_as)
     results, rows = {}, {}
     for method in steps(chosen):
         results[method] = enlarge(reduced, factor, method, **where)
-        rows[method] = _score(original, results[method], kind == "gray")
+        rows[method] = _score(original, results[method], treat_as == "gray")
     scores = pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
     return Comparison(original, reduced, results, scores)
 

@@ -46,7 +46,7 @@ def subtract_background(
     *,
     shape: Literal["ball", "paraboloid"] = "ball",
     height: Annotated[float | None, Setting(minimum=0, advanced=True)] = None,
-    light_background: bool = False,
+    polarity: Annotated[Literal["bright", "dark"], Setting("Objects")] = "bright",
     output: Literal["objects", "background"] = "objects",
     **options: Unpack[BackgroundOptions],
 ) -> NDArray:
@@ -67,8 +67,8 @@ def subtract_background(
     height : float, optional
         Its height in gray values, by default the radius in pixels. A higher one follows a steeper
         background. For floats from 0 to 1, choose a height below 1.
-    light_background : bool
-        The objects are darker than the background. They come out bright on 0 all the same.
+    polarity : str
+        The objects are "bright", or "dark" on a light background. Either come out bright on 0.
     output : str
         Give the "objects" without the background, or the "background" itself.
 
@@ -86,5 +86,5 @@ def subtract_background(
     passed: dict[str, Any] = {**options, "axes": space.axes}
     del passed["spacing"]
     if output == "background":
-        return (closing if light_background else opening)(array, element, **passed)
-    return (black_tophat if light_background else white_tophat)(array, element, **passed)
+        return (closing if polarity == "dark" else opening)(array, element, **passed)
+    return (black_tophat if polarity == "dark" else white_tophat)(array, element, **passed)

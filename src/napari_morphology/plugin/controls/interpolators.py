@@ -21,7 +21,7 @@ class ImageKindControl(ChoiceControl):
 
     @classmethod
     def accepts(cls, parameter: Parameter, operation: Operation) -> bool:
-        return (operation.name, parameter.name) == ("compare_interpolators", "kind")
+        return (operation.name, parameter.name) == ("compare_interpolators", "treat_as")
 
     def __init__(self, parameter: Parameter, viewer: Any) -> None:
         super().__init__(parameter, viewer)
@@ -59,7 +59,7 @@ class MethodsControl(Control):
         self._ndim = len(target.axes)
 
     def adapt(self, arguments: dict[str, Any]) -> None:
-        kind = arguments["kind"]
+        kind = arguments["treat_as"]
         suitable = suitable_methods(kind, self._ndim)
         if suitable != self._suitable:
             self._suitable = suitable
