@@ -6,6 +6,7 @@ tenth of it, which are generated in a temporary folder and deleted. Each runs in
 
 import argparse
 import json
+import math
 import subprocess
 import sys
 import tempfile
@@ -106,7 +107,7 @@ def report(gigabytes=SMALL_GB, parent=None):
     first = {}
     for size in (gigabytes / 10, gigabytes):
         with tempfile.TemporaryDirectory(dir=parent) as folder:
-            voxels = np.prod(generate(Path(folder, "volume.ome.zarr"), size), dtype=float)
+            voxels = math.prod(generate(Path(folder, "volume.ome.zarr"), size))
             for name in WORKS:
                 clock, processor, peak = _in_new_process(name, folder)
                 pace = clock / voxels * 1e9

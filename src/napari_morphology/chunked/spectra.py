@@ -101,7 +101,7 @@ def _floors(call: LazyCall) -> dict[bool, Any]:
 def _tiling(call: LazyCall, reach: Sequence[int] | None) -> Tiling:
     """Channels are frames like any others here."""
     halo = tuple(0 if a == call.channel_axis else far for a, far in enumerate(call.halo(reach)))
-    tiling = Tiling.of(call["image"], halo)
+    tiling = replace(Tiling.of(call["image"], halo), shifted=True)
     require_room(call, tiling)
     return tiling
 

@@ -19,17 +19,22 @@ TILE_SETTING = "morphology.tile-pixels"
 _TILE_PIXELS = 2**24
 # A tile this many times as long as its halo spends most of its time on its own pixels.
 _HALOS_PER_TILE = 4
-_ENOUGH_TILES = 64
+_ENOUGH_TILES = 16
 
 
 @dataclass(frozen=True)
 class Tiling:
-    """Tiles of one size that cover a shape. With `wrap`, halos go on at the opposite side."""
+    """Tiles of one size that cover a shape. With `wrap`, halos go on at the opposite side.
+
+    `shifted` tiles start one halo late, so that their regions start where chunks do, and meet one
+    neighboring chunk along each axis instead of two.
+    """
 
     shape: tuple[int, ...]
     tile: tuple[int, ...]
     halo: Halo
     wrap: bool = False
+    shifted: bool = False
 
     @classmethod
     def of(
@@ -80,10 +85,11 @@ class Tiling:
     @cached_property
     def cuts(self) -> list[list[slice]]:
         """The tiles' ranges along each axis."""
-        return [
-            [slice(start, min(start + step, length)) for start in range(0, length, step)]
-            for length, step in zip(self.shape, self.tile, strict=True)
-        ]
+        cuts = []
+        for length, step, far in zip(self.shape, self.tile, self.halo, strict=True):
+            edges = [0, *range(step + self.shifted * (far or 0), length, step), length]
+            cuts.append(list(itertools.starmap(slice, itertools.pairwise(edges))))
+        return cuts
 
     def boxes(self) -> list[Box]:
         """Every tile, in C order."""
