@@ -121,7 +121,8 @@ class LazyCall:
         """A reach along each of the image's axes. Channels stay together."""
         axes = self.space.axes
         each = list(reach) if isinstance(reach, Sequence) else [reach] * len(axes)
-        along = {self.channel_axis: None, **dict(zip(axes, each, strict=True))}
+        along: dict[Any, int | None] = dict(zip(axes, each, strict=True))
+        along[self.channel_axis] = None
         return tuple(along.get(axis, 0) for axis in range(self.image.ndim))
 
     @property

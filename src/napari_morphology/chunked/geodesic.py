@@ -56,7 +56,7 @@ def _reconstruction(call: LazyCall) -> da.Array:
 
 def _by_reconstruction(call: LazyCall) -> da.Array:
     dark, image = call.operation.name.startswith("closing"), call["image"]
-    where = {"axes": call.space.axes, "channel_axis": call.channel_axis}
+    where: Any = {"axes": call.space.axes, "channel_axis": call.channel_axis}
     marker = (closing if dark else opening)(image, call["element"], **where)
     return _reconstructed(call, marker, image, dark)
 

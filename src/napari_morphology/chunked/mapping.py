@@ -4,7 +4,7 @@ import bisect
 import itertools
 import math
 import uuid
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,18 +16,13 @@ from numpy.typing import DTypeLike, NDArray
 
 from napari_morphology.chunked.scheduling import as_task, run_graph
 from napari_morphology.chunked.sources import Computed, from_store, store_of
-from napari_morphology.chunked.tiling import Box, Tile, Tiling, extent, unwrapped
+from napari_morphology.chunked.tiling import Box, Tile, Tiling, extent, unwrapped, working_memory
 
 # Called with a `Tile` and the region of each array. An array of length 1 along an axis serves all
 # positions there, and stays so.
 TileFunction = Callable[..., Any]
 # The label of a result of which any part takes a whole frame, or a whole tile of one.
 GLOBAL = "global"
-
-
-def working_memory(shape: Sequence[int], dtype: np.dtype) -> float:
-    """A generous guess at the bytes that an operation needs for an image."""
-    return math.prod(map(float, shape)) * (8 * dtype.itemsize + 16)
 
 
 @dataclass(frozen=True)
@@ -61,7 +56,7 @@ class _Work:
             ]
             return self.function(Tile(box, self.tiling.region(box)), *regions, *extra)
 
-        return as_task(work, self.memory, alone=self.tiling.count == 1)
+        return as_task(work, self.memory)
 
 
 def _read(store: Any, ranges: list[list[slice]]) -> NDArray:
@@ -97,7 +92,7 @@ def _in_chunks(parts: Sequence[slice], edges: Sequence[int]) -> Iterator[tuple[i
 
 
 def _graph(
-    work: _Work, arrays: Sequence[Any], name: str, calls: dict[Any, tuple[Box, Sequence[Any]]]
+    work: _Work, arrays: Sequence[Any], name: str, calls: Mapping[Any, tuple[Box, Sequence[Any]]]
 ) -> HighLevelGraph:
     """A task for each key of `calls`, which has its box and further arguments."""
     shared = f"work-{name}"

@@ -3,9 +3,8 @@
 import math
 
 from napari_morphology.chunked.calls import LazyCall
-from napari_morphology.chunked.mapping import working_memory
 from napari_morphology.chunked.scheduling import memory_for_a_task, memory_here
-from napari_morphology.chunked.tiling import Tiling
+from napari_morphology.chunked.tiling import Tiling, working_memory
 from napari_morphology.core.checks import format_bytes
 
 # The arguments with which an operation may become local.

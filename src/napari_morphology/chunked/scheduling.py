@@ -3,9 +3,9 @@
 import contextvars
 import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager, nullcontext, suppress
+from contextlib import closing, contextmanager, suppress
 from typing import Any
 
 import dask.threaded
@@ -72,7 +72,7 @@ def run_graph(graph: HighLevelGraph, keys: Sequence[Any]) -> list[Any]:
         return list(get(graph, list(keys), callbacks=hooks, pool=pool))
 
 
-def as_they_finish(client: Any, futures: Sequence[Any]) -> Iterator[tuple[int, Any]]:
+def as_they_finish(client: Any, futures: Sequence[Any]) -> Generator[tuple[int, Any]]:
     """Yield each future with its index as it finishes, and cancel what is left on leaving."""
     from distributed import as_completed
 
@@ -125,18 +125,14 @@ def _worker() -> Any:
 _gate = _MemoryGate()
 
 
-def as_task(work: Callable[[], Any], memory: float, alone: bool = False) -> Any:
-    """Do one tile's work: on this thread only, since dask runs the other tiles on its others.
-
-    A task that is `alone` has no others beside it, and may use our threads outside a cluster.
-    """
+def as_task(work: Callable[[], Any], memory: float) -> Any:
+    """Do one tile's work: on this thread only, since dask runs the other tiles on its others."""
     if in_tile.get():
         return work()
 
     def run() -> Any:
         in_tile.set(True)
-        serial = not alone or _worker() is not None
-        with _gate.holding(memory), single_threaded() if serial else nullcontext():
+        with _gate.holding(memory), single_threaded():
             return work()
 
     # Dask passes the caller's context on to its threads, and with it the progress bar.

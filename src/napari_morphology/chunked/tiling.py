@@ -8,7 +8,9 @@ from functools import cached_property
 from typing import Any
 
 import dask
+import numpy as np
 
+from napari_morphology.chunked.scheduling import memory_for_a_task
 from napari_morphology.chunked.sources import Computed, store_of
 
 Box = tuple[slice, ...]
@@ -51,7 +53,9 @@ class Tiling:
         tile along the axes without a halo.
         """
         shape = tuple(array.shape)
-        most = dask.config.get(TILE_SETTING, _TILE_PIXELS) / growth
+        # Half of the memory is left for the halo.
+        fitting = memory_for_a_task() / 2 / working_memory((1,), array.dtype)
+        most = min(dask.config.get(TILE_SETTING, _TILE_PIXELS), fitting) / growth
         store = store_of(array)
         tile = list(
             store.chunks if isinstance(store, Computed) else getattr(array, "chunksize", shape)
@@ -96,10 +100,6 @@ class Tiling:
         return list(itertools.product(*self.cuts))
 
     @property
-    def count(self) -> int:
-        return math.prod(map(len, self.cuts))
-
-    @property
     def largest_region(self) -> tuple[int, ...]:
         """The shape of a tile with its halo."""
         sides = zip(self.shape, self.tile, self.halo, strict=True)
@@ -132,6 +132,11 @@ class Tile:
     def frame(self, axes: Sequence[int]) -> tuple[int, ...]:
         """The index of the tile's first frame, with 0 along these spatial axes."""
         return tuple(0 if axis in axes else part.start for axis, part in enumerate(self.box))
+
+
+def working_memory(shape: Sequence[int], dtype: np.dtype) -> float:
+    """A generous guess at the bytes that an operation needs for an image."""
+    return math.prod(map(float, shape)) * (8 * dtype.itemsize + 16)
 
 
 def extent(box: Sequence[slice]) -> tuple[int, ...]:

@@ -1,5 +1,6 @@
 """The way back from a measurement to the layer that it was taken on."""
 
+import math
 import weakref
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from napari_morphology.core.arrays import as_array
+from napari_morphology.core.checks import require_memory
+from napari_morphology.core.lazy import is_lazy
 from napari_morphology.granulometry.bands import structures_in
 from napari_morphology.granulometry.objects import label_numbers
 from napari_morphology.granulometry.spectrum import Spectrum
@@ -75,6 +78,9 @@ class Link:
         options = {name: call.load(name) for name in call.arguments if name != "labels"}
         if self.label is not None:
             options["cut_objects"] = "keep"
+        if is_lazy(options["image"]):
+            pixels = math.prod(layer_data(call.layer).shape) * max(len(call.channels), 1)
+            require_memory(48 * pixels, "Showing these sizes", "Measure a crop to see them.")
         lit = structures_in(bins, spectrum, as_array(options.pop("image")), options)
         if lit.ndim < call.layer.ndim:
             lit = np.expand_dims(lit, options["channel_axis"])
