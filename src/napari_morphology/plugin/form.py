@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-import docstring_parser
 from magicgui.widgets import CheckBox, Container, Widget
 from napari.layers import Labels, Layer
 from psygnal import Signal
@@ -14,7 +13,13 @@ from napari_morphology.core.parameters import Kind
 from napari_morphology.plugin.call import Call, prepare
 from napari_morphology.plugin.channel_picker import ChannelPicker
 from napari_morphology.plugin.channels import Channels
-from napari_morphology.plugin.controls import Control, Target, control_for, labeled_column
+from napari_morphology.plugin.controls import (
+    Control,
+    Target,
+    control_for,
+    labeled_column,
+    tooltips_of,
+)
 from napari_morphology.plugin.controls.layer import LayerControl
 from napari_morphology.plugin.layers import is_preview
 from napari_morphology.plugin.pixel_size import PixelSizeRows
@@ -76,10 +81,7 @@ class Form(Container):
             self.source.select(layer)
 
     def _lay_out(self, own_rows: Sequence[Widget]) -> None:
-        parsed = docstring_parser.parse(
-            self.operation.function.__doc__ or "", docstring_parser.Style.NUMPYDOC
-        )
-        help_texts = {n: p.description for p in parsed.params for n in p.arg_name.split(", ")}
+        tooltips = tooltips_of(self.operation.function)
         main: list[Any] = [*self.source.rows]
         if self.space is not None:
             rows: list[Any] = [*self.space.rows, *(self.channels.rows if self.channels else ())]
@@ -92,7 +94,7 @@ class Form(Container):
         for name, control in self.controls.items():
             (advanced if control.parameter.setting.advanced else main).extend(control.rows)
             for row in control.rows:
-                row.tooltip = row.tooltip or " ".join((help_texts.get(name) or "").split())
+                row.tooltip = row.tooltip or tooltips.get(name, "")
                 row.changed.connect(self._adapt)
         self._advanced = labeled_column(advanced)
         self.extend([labeled_column(main), *([self.more, self._advanced] if advanced else [])])

@@ -1,5 +1,6 @@
 """Ask where to save."""
 
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
@@ -35,3 +36,8 @@ def ask_for_path(
             # The dialog asked about the name without its ending only.
             raise FileExistsError(f"{path.name} exists; choose it by name to replace it.")
     return path
+
+
+def file_stem(name: str) -> str:
+    """A layer's name as one that any disk takes, with room for an ending."""
+    return re.sub(r"[^\w\- ]", "_", name)[:100]

@@ -10,6 +10,7 @@ from qtpy.QtWidgets import QFileDialog
 from napari_morphology.core.progress import Progress
 from napari_morphology.plugin.layers import is_rgb, layer_data, layout_of
 from napari_morphology.plugin.run_panel import RunPanel, Task
+from napari_morphology.plugin.save_dialog import file_stem
 from napari_morphology.workflow.history import HISTORY_KEY, SHAPE_KEY
 from napari_morphology.workflow.ome_zarr import SUFFIX, ZarrImage, read_ome_zarr, write_ome_zarr
 
@@ -63,7 +64,7 @@ class SavePanel(RunPanel):
         if layer is None or layer not in self._viewer.layers:
             self.say("There is no layer to save.", error=True)
             return
-        name = "".join(c if c.isalnum() or c in " -_" else "_" for c in layer.name) + SUFFIX
+        name = file_stem(layer.name) + SUFFIX
         answer, _ = QFileDialog.getSaveFileName(
             self.native,
             "Save result",

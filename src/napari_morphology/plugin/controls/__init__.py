@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
+import docstring_parser
 from magicgui.widgets import Container, Widget
 from napari.layers import Layer
 
@@ -76,6 +77,16 @@ def control_for(parameter: Parameter, operation: Operation, viewer: Any) -> Cont
     if parameter.default is REQUIRED:
         raise TypeError(f"No control suits the parameter {parameter.name} of {operation.name}.")
     return None
+
+
+def tooltips_of(documented: Any) -> dict[str, str]:
+    """What a function's or a class's docstring says of each parameter, on one line."""
+    parsed = docstring_parser.parse(documented.__doc__ or "", docstring_parser.Style.NUMPYDOC)
+    return {
+        name: " ".join((entry.description or "").split())
+        for entry in parsed.params
+        for name in entry.arg_name.split(", ")
+    }
 
 
 def side_by_side(*widgets: Widget, label: str) -> Container:

@@ -2,7 +2,6 @@
 
 from typing import Any, get_args
 
-import docstring_parser
 import numpy as np
 from magicgui.widgets import ComboBox, LineEdit
 
@@ -14,7 +13,7 @@ from napari_morphology.color.ordering import Ordering, settings_of
 from napari_morphology.color.pixels import as_real
 from napari_morphology.core.catalog import Operation
 from napari_morphology.core.signature import Parameter
-from napari_morphology.plugin.controls import Control, Target, narrow, side_by_side
+from napari_morphology.plugin.controls import Control, Target, narrow, side_by_side, tooltips_of
 from napari_morphology.plugin.controls.color import ColorControl, ColoredElementControl, Eyedropper
 from napari_morphology.plugin.controls.number_list import parse_numbers
 from napari_morphology.plugin.controls.numbers import NumberControl, float_box, set_float
@@ -109,8 +108,7 @@ _EDITORS: dict[str, type[Control]] = {
 
 
 def _editors(kind: type[Ordering], viewer: Any) -> dict[str, Control]:
-    parsed = docstring_parser.parse(kind.__doc__ or "", docstring_parser.Style.NUMPYDOC)
-    help_texts = {entry.arg_name: entry.description or "" for entry in parsed.params}
+    tooltips = tooltips_of(kind)
     editors = {}
     for setting in settings_of(kind):
         if setting.name in _NOT_SHOWN:
@@ -121,7 +119,7 @@ def _editors(kind: type[Ordering], viewer: Any) -> dict[str, Control]:
             editor = ColoredElementControl
         editors[setting.name] = editor(setting, viewer)
         for row in editors[setting.name].rows:
-            row.tooltip = row.tooltip or " ".join(help_texts[setting.name].split())
+            row.tooltip = row.tooltip or tooltips[setting.name]
     return editors
 
 

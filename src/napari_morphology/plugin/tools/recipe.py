@@ -1,6 +1,5 @@
 """The widget that shows how a result was made, saves that, and repeats it on another layer."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -19,7 +18,7 @@ from napari_morphology.plugin.layers import kinds_of, layer_data, layout_of
 from napari_morphology.plugin.presenters import display, finish
 from napari_morphology.plugin.recipe_picker import RECIPE_FILES, RecipePicker, short_name
 from napari_morphology.plugin.run_panel import Task, explain
-from napari_morphology.plugin.save_dialog import ask_for_path
+from napari_morphology.plugin.save_dialog import ask_for_path, file_stem
 from napari_morphology.plugin.tools import tool
 from napari_morphology.workflow.history import Step
 from napari_morphology.workflow.replay import Made
@@ -91,7 +90,7 @@ class RecipeWidget(DockWidget):
             self._refuse(explain(error))
 
     def _ask_where_to_save(self) -> None:
-        wish = re.sub(r"[^\w\- ]", "_", self.picker.combo.currentText().removesuffix(".json"))[:100]
+        wish = file_stem(self.picker.combo.currentText().removesuffix(".json"))
         formats = {RECIPE_FILES: ".json"}
         try:
             path = ask_for_path(self.native, f"{wish}.json", formats, "Save the recipe")
