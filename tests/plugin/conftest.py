@@ -1,10 +1,13 @@
 """Fixtures that drive the plugin in a real viewer."""
 
+import gc
+
 import napari
 import pytest
 from napari._app_model import get_app_model
 from napari.plugins import _initialize_plugins
-from qtpy.QtCore import Qt
+from qtpy.QtCore import QEvent, Qt
+from qtpy.QtWidgets import QApplication
 
 from napari_morphology.plugin.display import missing_display
 
@@ -24,9 +27,16 @@ def _window(qapp):
 def viewer(_window, qtbot, monkeypatch):
     # Tests compile what they run, and no more.
     monkeypatch.setattr("napari_morphology.plugin.warming.DELAY_MS", 10**9)
+    # napari collects garbage whenever a layer goes, which is slow if it has to look at everything.
+    gc.collect()
+    gc.freeze()
     yield _window
     for widget in list(_window.window.dock_widgets.values()):
-        _window.window.remove_dock_widget(getattr(widget, "native", widget))
+        native = getattr(widget, "native", widget)
+        _window.window.remove_dock_widget(native)
+        native.deleteLater()
+    # Until it is deleted, a widget follows the layers of every later test.
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     _window.layers.clear()
     _window.dims.ndisplay = 2
     _window.theme = "dark"
