@@ -160,9 +160,8 @@ def parts(result, path="result"):
     if isinstance(result, np.ndarray | np.number | int | float):
         return {path: np.asarray(result)}
     if isinstance(result, pd.DataFrame):
-        members = {
-            name: column.to_numpy() for name, column in result.select_dtypes("number").items()
-        }
+        numbers = [name for name in result if pd.api.types.infer_dtype(result[name]) != "string"]
+        members = {name: result[name].to_numpy() for name in numbers}
     elif dataclasses.is_dataclass(result):
         names = [field.name for field in dataclasses.fields(result)]
         members = {name: getattr(result, name) for name in names if name != "settings"}

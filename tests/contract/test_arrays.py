@@ -28,12 +28,15 @@ READ_GRAY_VALUES = (Family.PREPROCESSING, Family.COLOR, Family.HIT_OR_MISS)
 # The only images that may be refused, by operation or family, in the words of the refusal.
 REFUSALS = {
     Family.GRANULOMETRY: ["infinite values", "mask is empty"],
+    "arithmetic": ["does not fit in int64", "does not fit in uint64"],
     "compare_interpolators": ["larger than the image"],
     "conditional_toggle": ["mask is empty"],
+    "gray_hit_or_miss": ["more than 2**52 gray values"],
     "haar_transform": ["NaN or infinite"],
-    "residual_pyramid": ["image is empty"],
+    "residual_pyramid": ["image is empty", "beyond 2⁴⁰"],
     "skeleton_reconstruction": ["whole numbers"],
-    "subband_decomposition": ["image is empty"],
+    "subband_decomposition": ["image is empty", "beyond 2⁴⁰"],
+    "subtract_background": ["more than 2**52 gray values"],
 }
 
 
@@ -99,7 +102,7 @@ def test_dtypes_that_hold_the_same_values_agree(call):
         for name, array in actual.items():
             if call.name == "compare_interpolators" and name != "result.reduced":
                 continue  # The rest follows from the reduced image, which integers round.
-            rounded = array.dtype.kind != "f" and expected[name].dtype.kind == "f"
+            rounded = array.dtype.kind in "biu" and expected[name].dtype.kind == "f"
             wanted = np.atleast_1d(expected[name])
             np.testing.assert_allclose(
                 array.astype(float),

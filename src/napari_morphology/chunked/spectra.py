@@ -25,7 +25,7 @@ from napari_morphology.granulometry.erosion import ByErosions
 from napari_morphology.granulometry.measure import HALVES, curve_table, spectrum_of
 from napari_morphology.granulometry.pattern import ByOpenings
 from napari_morphology.granulometry.sieve import Ground
-from napari_morphology.granulometry.specimen import Specimen
+from napari_morphology.granulometry.specimen import Specimen, require_summable
 from napari_morphology.granulometry.spectrum import Breakdown, Spectrum
 
 _BY_TILES = {"pattern_spectrum": ByOpenings, "erosion_spectrum": ByErosions}
@@ -91,8 +91,7 @@ def _floors(call: LazyCall) -> dict[bool, Any]:
     if call["cut_objects"] != "keep" and not is_mask_throughout(image):
         Specimen(np.arange(3), replace(call.space, axes=(0,)), {"cut_objects": "exclude"})
     ends = extremes(*map(call.aligned, call.images))
-    if not np.isfinite(ends).all():
-        raise ValueError("image has infinite values, which cannot be summed; set them to NaN.")
+    require_summable(*ends)
     if call["floor"] is not None:
         ends = (as_pixel_value("floor", call["floor"], image.dtype),) * 2
     return {dark: ends[dark] for dark in HALVES[call.arguments.get("polarity", "bright")]}

@@ -69,6 +69,15 @@ class SieveOptions(CutOptions, OrderingOptions, total=False):
     ]
 
 
+def require_summable(lowest: Any, highest: Any) -> None:
+    """Refuse an image with these extremes if its sums could overflow."""
+    if not max(abs(float(lowest)), abs(float(highest))) <= 1e150:
+        raise ValueError(
+            "image has infinite values, or values beyond 1e150, which cannot be summed; "
+            "set them to NaN."
+        )
+
+
 class Specimen:
     """The frames of an image, each with its ground. With an ordering, those of its value map.
 
@@ -165,8 +174,7 @@ class Specimen:
         highest = np.fmax.reduce(self.image, axis=None, where=where, initial=bottom)
         if not lowest <= highest:
             return 0, 0
-        if not np.isfinite([lowest, highest]).all():
-            raise ValueError("image has infinite values, which cannot be summed; set them to NaN.")
+        require_summable(lowest, highest)
         return lowest, highest
 
     def _without_cut_objects(self, frame: NDArray, ground: Ground) -> NDArray:
