@@ -19,6 +19,8 @@ from napari_morphology.plugin.search import all_entries, search
         ("how do I separate touching cells?", {"split_objects"}),
         ("remove noise", {"median_filter"}),
         ("skeletoni", {"skeletonize"}),
+        ("skeleton", {"skeletonize"}),
+        ("edges", {"morphological_gradient"}),
         ("watershead", {"watershed"}),
         ("top hat", {"white_tophat", "black_tophat"}),
         ("label_dilation", {"label_dilation"}),

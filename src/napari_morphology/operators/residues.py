@@ -93,7 +93,7 @@ def black_tophat(image: Image, element: AnyElement, **options: Unpack[FilterOpti
     "Morphological gradient",
     Family.RESIDUES,
     reach=element_reach(1),
-    keywords=["find edges", "local contrast", "range filter", "Beucher"],
+    keywords=["edges", "find edges", "local contrast", "range filter", "Beucher"],
 )
 def morphological_gradient(
     image: Image, element: SmallSquare, kind: Side = "both", **options: Unpack[FilterOptions]

@@ -102,5 +102,5 @@ def _score(wanted: list[str], entry: Entry) -> tuple[int, float]:
             for one in wanted
         ]
         best = [max(pair) for pair in zip(best, found, strict=True)]
-        best_phrase = max(best_phrase, sum(found) * (1.5 if words == wanted else 1))
+        best_phrase = max(best_phrase, sum(found) * (2 if words == wanted else 1))
     return sum(score > 0 for score in best), sum(best) + best_phrase
