@@ -96,3 +96,13 @@ def test_a_worker_may_be_killed_part_way(client, tmp_path, monkeypatch):
     found = mm.pattern_spectrum(lazy(image, 8), max_size=1, progress=kill_one)
     assert not victims
     assert_same_spectrum(found, mm.pattern_spectrum(image, max_size=1))
+
+
+def test_a_scheduler_that_does_not_answer_is_named(cluster, tmp_path, monkeypatch, capsys):
+    def unanswered(*_, **__):
+        raise OSError("Timed out")
+
+    monkeypatch.setattr("distributed.Client", unanswered)
+    address = cluster.scheduler_address
+    assert main(["spectrum", "a.tif", "--out", str(tmp_path), "--scheduler", address]) == 2
+    assert f"No dask scheduler answers at {address}" in capsys.readouterr().err

@@ -103,6 +103,14 @@ CASES = {
         np.stack([gray(), gray() + 99]),
         lambda x: mm.size_map(x, max_size=2, border="floor"),
     ),
+    "a frame with one label": (
+        np.stack([labels(), mask() * np.uint8(4)]),
+        lambda x: mm.label_size_filter(x, 200, axes=(1, 2)),
+    ),
+    "a frame with one marker": (
+        np.stack([labels(), mask() * np.uint8(4)]),
+        lambda x: mm.watershed(np.stack([gray(), gray(1)]), x, axes=(1, 2)),
+    ),
     "empty": (np.zeros((0, 9), np.uint16), lambda x: mm.erosion(x, ELL)),
     "one pixel": (gray()[:1, :1], lambda x: mm.erosion(x, ELL)),
 }

@@ -14,6 +14,7 @@ from napari_morphology.chunked.sources import as_chunked
 from napari_morphology.chunked.tiling import Halo
 from napari_morphology.color.pixels import as_channel_axis
 from napari_morphology.core.catalog import Family, Operation, find_operation
+from napari_morphology.core.lazy import known_to_be_no_masks
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.progress import portion
 from napari_morphology.core.space import MAX_NDIM, Space, watching_spaces
@@ -25,11 +26,15 @@ _MINIATURE = 5
 
 @dataclass(frozen=True)
 class LazyCall:
-    """An operation with all of its arguments, of which `images` are arrays to cut into tiles."""
+    """An operation with all of its arguments, of which `images` are arrays to cut into tiles.
+
+    `no_masks` are those that count as labels or gray values, whatever a part of them looks like.
+    """
 
     operation: Operation
     arguments: Mapping[str, Any]
     images: tuple[str, ...]
+    no_masks: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, operation: Operation, arguments: Mapping[str, Any]) -> "LazyCall":
@@ -77,7 +82,8 @@ class LazyCall:
         for name in self.images:
             shape = [self.miniature_shape[axis] for axis in self.axes_of(name)]
             small[name] = np.resize(np.array([1, 0, 0], self[name].dtype), shape)
-        with watching_spaces() as spaces, portion(0, 0):
+        no_masks = known_to_be_no_masks([small[name] for name in self.no_masks])
+        with watching_spaces() as spaces, no_masks, portion(0, 0):
             try:
                 return self.operation.function(**{**self.arguments, **small}), spaces
             except ValueError as error:
@@ -161,7 +167,7 @@ class LazyCall:
             settings["axes"] = self.space.axes
         every = set(range(self.image.ndim))
         lacking = {name: tuple(every - set(self.axes_of(name))) for name in self.images}
-        return OnRegions(self.operation.name, settings, lacking)
+        return OnRegions(self.operation.name, settings, lacking, self.no_masks)
 
 
 @dataclass(frozen=True)
@@ -171,11 +177,13 @@ class OnRegions:
     name: str
     settings: Mapping[str, Any]
     lacking: Mapping[str, tuple[int, ...]]
+    no_masks: tuple[str, ...]
 
     def __call__(self, _tile: Any, *regions: NDArray) -> Any:
         pairs = zip(self.lacking.items(), regions, strict=True)
         images = {name: region.squeeze(axes) for (name, axes), region in pairs}
-        return find_operation(self.name).function(**self.settings, **images)
+        with known_to_be_no_masks([images[name] for name in self.no_masks]):
+            return find_operation(self.name).function(**self.settings, **images)
 
 
 def _is_image(takes: Kind | None, value: Any) -> bool:

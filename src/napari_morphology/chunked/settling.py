@@ -15,7 +15,8 @@ from napari_morphology.chunked.survey import (
 )
 from napari_morphology.color.driver import fitted_ordering, is_ordered
 from napari_morphology.color.names import as_ordering
-from napari_morphology.core.arrays import as_mask
+from napari_morphology.core.arrays import as_mask, is_mask
+from napari_morphology.core.catalog import Family, whole_frame
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.progress import steps
 from napari_morphology.operators import geodesic
@@ -25,7 +26,7 @@ _FOR_MASKS = ("mmint", "mmintone")
 
 def settled(call: LazyCall) -> LazyCall:
     """The call with the same result, whose arguments leave nothing to the image's content."""
-    for rule in steps((_masks, _kind, _scales, _floor, _white_level, _ordering)):
+    for rule in steps((_masks, _labels, _kind, _scales, _floor, _white_level, _ordering)):
         call = rule(call)
     return call
 
@@ -41,6 +42,19 @@ def _masks(call: LazyCall) -> LazyCall:
         if not is_mask_throughout(call[name]):
             as_mask(np.arange(3), name)
     return call
+
+
+def _labels(call: LazyCall) -> LazyCall:
+    """Global operations find the objects of a mask themselves, and take labels as given."""
+    if call.operation.name == "mmintg" and call["antialias"]:
+        # It gives floats for a mask of 0 and 1 only.
+        values = telling_values(call["image"])
+        return call if is_mask(values) and values.max() <= 1 else replace(call, no_masks=("image",))
+    if call.operation.reach is not whole_frame or call.operation.family is Family.INTERPOLATION:
+        return call
+    kinds = {name: call.operation.parameters[name].takes or Kind(0) for name in call.images}
+    either = [name for name, kind in kinds.items() if Kind.LABELS in kind]
+    return replace(call, no_masks=tuple(n for n in either if not is_mask_throughout(call[n])))
 
 
 def _kind(call: LazyCall) -> LazyCall:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from napari_morphology.core.checks import describe, real_number, require_memory
+from napari_morphology.core.lazy import is_known_to_be_no_mask
 
 
 def as_array(image: ArrayLike, name: str = "image") -> NDArray:
@@ -123,6 +124,8 @@ def is_mask(array: NDArray) -> bool:
     """Whether the array is bool, or holds at most one value besides 0 and NaN."""
     if array.dtype.kind == "b" or array.size == 0:
         return True
+    if is_known_to_be_no_mask(array):
+        return False
     highest, lowest = np.fmax.reduce(array, axis=None), np.fmin.reduce(array, axis=None)
     foreground = highest if highest != 0 else lowest
     return not np.any((array != 0) & (array != foreground) & (array == array))

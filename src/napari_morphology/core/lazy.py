@@ -1,13 +1,31 @@
 """Recognize arrays that are read on demand, without importing dask."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 # Set while an operation sees one tile of an image, about which it must then draw no conclusions.
 in_tile: ContextVar[bool] = ContextVar("in_tile", default=False)
+# Parts of images that are no masks, though they may look like one, as a frame with one label does.
+_no_masks: ContextVar[Sequence[NDArray]] = ContextVar("no_masks", default=())
+
+
+@contextmanager
+def known_to_be_no_masks(parts: Sequence[NDArray]) -> Iterator[None]:
+    token = _no_masks.set(parts)
+    try:
+        yield
+    finally:
+        _no_masks.reset(token)
+
+
+def is_known_to_be_no_mask(array: NDArray) -> bool:
+    return any(np.may_share_memory(array, part) for part in _no_masks.get())
 
 
 def is_lazy(value: Any) -> bool:
