@@ -5,6 +5,7 @@ from typing import Any
 from magicgui.backends._qtpy.widgets import QBaseRangedWidget
 from magicgui.widgets import CheckBox
 from magicgui.widgets.bases import RangedWidget
+from napari.layers import Image
 from qtpy.QtWidgets import QDoubleSpinBox
 
 from napari_morphology.core.catalog import Operation
@@ -131,3 +132,21 @@ class BinsControl(NumberControl):
         radius = self.value()
         widest = f"widths up to {(2 * (radius or 0) + 1) * self._pixel_size:.4g} {self._unit}"
         self._width.value = "until nothing is left" if radius is None else widest
+
+
+class GrayLevelsControl(NumberControl):
+    """A difference of gray values. Its first value, meant for 8 bits, follows the range."""
+
+    priority = 1
+    _dtype = ""
+
+    @classmethod
+    def accepts(cls, parameter: Parameter, operation: Operation) -> bool:
+        named = operation.name, parameter.name
+        return named in {("blacken_background", "tolerance"), ("gaussian_noise", "sigma")}
+
+    def follow(self, target: Target) -> None:
+        if isinstance(target.layer, Image) and self._dtype != str(target.layer.dtype):
+            self._dtype = str(target.layer.dtype)
+            white = 255 if self._dtype == "uint8" else target.layer.contrast_limits[1]
+            set_float(self.box, float(f"{self._first * white / 255:.2g}"))
