@@ -295,7 +295,7 @@ def upscale_isophote(
     Family.INTERPOLATION,
     reach=whole_frame,
     ndim=2,
-    keywords=["new edge-directed interpolation", "edges", "covariance"],
+    keywords=["new edge-directed interpolation", "covariance"],
 )
 def upscale_nedi(image: Image, factor: Factor, **options: Unpack[BlendOptions]) -> NDArray:
     """Enlarge along the edges rather than across them. Fine texture can come out streaky.
