@@ -38,6 +38,7 @@ LARGE = {
     "disk": mm.disk(17),
     "tall box": mm.box((30, 5)),
     "corner box": mm.Element(np.ones((21, 34)), origin=(20, 0)),
+    "middling box": mm.box((10, 4)),
     "column": mm.box((16, 1)),
     "row": mm.box((1, 700)),
     "huge box": mm.box((150, 3)),

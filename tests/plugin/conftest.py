@@ -7,7 +7,7 @@ import pytest
 from napari._app_model import get_app_model
 from napari.plugins import _initialize_plugins
 from qtpy.QtCore import QEvent, Qt
-from qtpy.QtWidgets import QApplication
+from qtpy.QtWidgets import QApplication, QFileDialog
 
 from napari_morphology.plugin.display import missing_display
 
@@ -23,10 +23,17 @@ def _window(qapp):
     viewer.close()
 
 
+def _unanswered(*_arguments, **_keywords):
+    raise AssertionError("This test opens a file dialog, and gives it no answer.")
+
+
 @pytest.fixture
 def viewer(_window, qtbot, monkeypatch):
     # Tests compile what they run, and no more.
     monkeypatch.setattr("napari_morphology.plugin.warming.DELAY_MS", 10**9)
+    # A dialog that no test answers would wait forever.
+    for ask in "getOpenFileName", "getOpenFileNames", "getSaveFileName", "getExistingDirectory":
+        monkeypatch.setattr(QFileDialog, ask, _unanswered)
     # napari collects garbage whenever a layer goes, which is slow if it has to look at everything.
     gc.collect()
     gc.freeze()

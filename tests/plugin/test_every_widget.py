@@ -16,8 +16,8 @@ from tests.contract.calls import EXHAUSTIVE, parts
 
 OPERATIONS = {operation.name: operation for operation in all_operations()}
 FAMILIES = {entry.name: entry.family for entry in [*all_tools(), *OPERATIONS.values()]}
-# The search has no Run button, and the other two start from files.
-WITHOUT_A_SAMPLE = {"morphology", "batch", "study"}
+# The search has no Run button, and the others start from files.
+WITHOUT_A_SAMPLE = {"morphology", "batch", "study", "large_images"}
 # Widgets that go on from another one's result.
 AFTER = {
     "recipe": "threshold",
@@ -106,6 +106,6 @@ def test_the_defaults_give_a_useful_result(viewer, run_untouched, name, scene):
 def test_the_other_tools_open(open_widget, click_run, qtbot, name):
     widget = open_widget(name)
     qtbot.waitUntil(getattr(widget, "native", widget).isVisible)
-    if hasattr(widget, "panel"):
+    if name in ("batch", "study"):
         advice = click_run(widget)
         assert advice and "Unexpected" not in advice

@@ -62,7 +62,15 @@ def read_only(array: NDArray) -> NDArray:
 
 def for_kernel(array: NDArray) -> NDArray:
     """The array as kernels see it: contiguous, aligned, read-only and of its working dtype."""
-    return read_only(np.require(array, working_dtype(array.dtype), ("C", "A")))
+    return read_only(np.require(cast(array, working_dtype(array.dtype)), None, ("C", "A")))
+
+
+def cast(array: NDArray, dtype: np.dtype) -> NDArray:
+    """The array in a dtype, without a copy where its bytes would stay as they are."""
+    # Some libraries write true as 255, which must become 1.
+    if {array.dtype.char, dtype.char} == {"?", "B"} and array.view(np.uint8).max(initial=0) <= 1:
+        return array.view(dtype)
+    return array.astype(dtype, "C", copy=False) if array.dtype != dtype else array
 
 
 def as_volume(frame: NDArray) -> NDArray:

@@ -16,13 +16,14 @@ from napari_morphology.core.threads import in_bands
 from napari_morphology.kernels.flat import (
     MAX_TAPS,
     chord_extremum,
-    keep_missing,
     run_extremum,
     scratch_size,
 )
 
 # Up to this many rows, reading them all is faster than the constant-time pass.
 _SHORT_RUN = 13
+# The same for rows so long that they do not fit in the first cache together.
+_SHORT_RUN_OF_LONG_ROWS, _LONG_ROW_BYTES = 8, 4096
 # Rows are cut into tiles of this many bytes, so that the accumulators stay in the first cache.
 _TILE_BYTES = 8192
 # What two kernels in a row work on, so that it stays in the second cache.
@@ -91,6 +92,16 @@ class Window:
         return cls(_sorted(np.column_stack([length, dx, dz, dy])))
 
     @cached_property
+    def for_long_rows(self) -> "Window":
+        """The same offsets, with the rows of a middling rectangle as a run."""
+        length, dx, dz, dy = self.chords.T
+        if self.runs or not _SHORT_RUN_OF_LONG_ROWS < len(dy) <= _SHORT_RUN:
+            return self
+        if np.ptp(length) or np.ptp(dx) or dz.any() or np.ptp(dy) + 1 != len(dy):
+            return self
+        return Window(self.chords[:1] * (1, 1, 0, 0), (_Run(1, int(dy.min()), int(dy.max())),))
+
+    @cached_property
     def reflected(self) -> "Window":
         """The window mirrored through its origin."""
         chords = self.chords @ _REFLECTION + _REFLECTION_SHIFT
@@ -124,6 +135,8 @@ def extremum(
     with nothing else gives the dtype's lowest (if `upper`) or highest value. With `onto`, that
     array takes part too and receives the result.
     """
+    if frame.shape[-1] * frame.itemsize >= _LONG_ROW_BYTES:
+        window = window.for_long_rows
     work = _Pass(as_volume(frame).shape, value_range(frame.dtype)[not upper], upper)
     original = source = _flattened(frame)
     runs, fused = list(window.runs), None
@@ -134,7 +147,7 @@ def extremum(
         for run in steps(runs):
             source = work.along_run(source, run)
     out = np.empty_like(source) if onto is None else onto.reshape(-1)
-    missing = original if keep_nan and frame.dtype.kind == "f" else None
+    missing = original if keep_nan else original[:0]
     with portion(share, 1):
         work.over_chords(source, out, window.chords, fused, missing, onto is not None)
     return out.reshape(frame.shape)
@@ -192,7 +205,7 @@ class _Pass:
         out: NDArray,
         chords: NDArray,
         run: _Run | None,
-        missing: NDArray | None,
+        missing: NDArray,
         onto: bool,
     ) -> None:
         """The extremum over chords, with the NaN of `missing` put back. Threads share the rows.
@@ -212,21 +225,18 @@ class _Pass:
             scratch = np.empty(scratch_size(tile + longest, source.itemsize), source.dtype)
             starts = np.empty(len(chords) + MAX_TAPS, np.intp)
             while start < stop:
-                end = min(start + chunk, stop) if run or missing is not None else stop
+                end = stop
                 if run:
                     y = start % height
-                    end = min(end, start - y + height)
+                    end = min(stop, start + chunk, start - y + height)
                     run_extremum(
                         source, out, (start - y) * width, (height, width), run.within(height),
                         (y, y + end - start), 0, scratch[:width], starts, self.neutral, self.upper,
                     )  # fmt: skip
                 chord_extremum(
-                    out if run else source, out, self.shape, chords, start, end, tile, scratch,
-                    starts, onto, self.neutral, self.upper,
+                    out if run else source, out, missing, self.shape, chords, start, end, tile,
+                    scratch, starts, onto, self.neutral, self.upper,
                 )  # fmt: skip
-                if missing is not None:
-                    rows = slice(start * width, end * width)
-                    keep_missing(missing[rows], out[rows])
                 start = end
 
         in_bands(band, depth * height, source.nbytes * (len(chords) + longest.bit_length()))

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from napari_morphology.core.arrays import for_kernel, native_dtype, working_dtype
+from napari_morphology.core.arrays import cast, for_kernel, native_dtype, working_dtype
 from napari_morphology.core.checks import require_memory
 from napari_morphology.core.progress import portion, steps
 from napari_morphology.core.space import Space
@@ -63,8 +63,8 @@ def map_frames(
         first = compute(first_index)
     if count == 1:
         # A read-only result is the input frame, passed through.
-        result = first.astype(dtype, copy=not first.flags.writeable)[(np.newaxis,) * len(leading)]
-        return _restore_axes(result, inner, image.ndim)
+        result = cast(first, dtype) if first.flags.writeable else first.astype(dtype)
+        return _restore_axes(result[(np.newaxis,) * len(leading)], inner, image.ndim)
     require_memory(count * first.size * dtype.itemsize, "The result")
     shape = leading + first.shape
     out = np.empty(_restore_axes(np.broadcast_to(False, shape), inner, image.ndim).shape, dtype)

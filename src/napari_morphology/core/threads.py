@@ -19,7 +19,7 @@ Result = TypeVar("Result")
 _MAX_THREADS = 1024
 # In bytes touched. Less work than the first is not worth waking a thread for, and more than the
 # second in one band would keep Cancel waiting.
-_SMALLEST_BAND = 3_000_000
+_SMALLEST_BAND = 12_000_000
 _LARGEST_BAND = 400_000_000
 
 
@@ -127,6 +127,8 @@ def in_bands(function: Callable[[int, int], Result], count: int, cost: float) ->
     """
     threads = 1 if _serial.get() else _count
     shared = 1 if threads == 1 else min(2 * threads, int(cost // _SMALLEST_BAND))
+    if shared > threads:
+        shared -= shared % threads
     bands = max(1, min(count, max(shared, int(cost // _LARGEST_BAND))))
     if bands == 1:
         report()

@@ -126,6 +126,7 @@ def scratch_size(length: int, itemsize: int) -> int:
 def chord_extremum(
     image: NDArray,
     out: NDArray,
+    original: NDArray,
     shape: tuple[int, int, int],
     chords: NDArray,
     first_row: int,
@@ -147,7 +148,8 @@ def chord_extremum(
     difference to the next length, takes in those rows, and so on. The work is the same, one row
     operation per chord and one per length, and there are no tables to keep.
 
-    `scratch` has the `scratch_size` for `tile` plus the longest chord.
+    `scratch` has the `scratch_size` for `tile` plus the longest chord. The NaN of `original`, which
+    may be empty, are put back.
     """
     depth, height, width = shape
     scratch = scratch[-np.intp(scratch.ctypes.data) % _LINE // scratch.itemsize :]
@@ -192,6 +194,11 @@ def chord_extremum(
                 _fold(
                     target, to, length, source, starts, count, keep, neutral, upper, soon, soon_at
                 )
+            if isinstance(neutral, (float, np.float32)):
+                before, after = original[here : here + span], out[here : here + span]
+                for i in range(len(before)):
+                    if before[i] != before[i]:
+                        after[i] = before[i]
 
 
 @_uncounted
@@ -252,11 +259,3 @@ def run_extremum(
                         soon,
                         soon_at,
                     )
-
-
-@_uncounted
-def keep_missing(image: NDArray, out: NDArray) -> None:
-    """Put the image's NaN back into `out`."""
-    for i in range(len(image)):
-        value = image[i]
-        out[i] = out[i] if value == value else value
