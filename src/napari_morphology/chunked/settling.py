@@ -15,7 +15,7 @@ from napari_morphology.chunked.survey import (
 )
 from napari_morphology.color.driver import fitted_ordering, is_ordered
 from napari_morphology.color.names import as_ordering
-from napari_morphology.core.arrays import as_mask, is_mask
+from napari_morphology.core.arrays import as_mask, foreground_of, is_mask
 from napari_morphology.core.catalog import Family, whole_frame
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.progress import steps
@@ -92,7 +92,7 @@ def _scales(call: LazyCall) -> LazyCall:
 
 def _two_valued(selection: Any, image: Any, low: Any, high: Any) -> Any:
     def painted(like: Any, part: Any) -> Any:
-        return np.broadcast_to(np.where((part != 0) & (part == part), high, low), like.shape)
+        return np.broadcast_to(np.where(foreground_of(part), high, low), like.shape)
 
     return map_values(painted, image, selection, dtype=low.dtype)
 

@@ -17,7 +17,7 @@ from napari_morphology.chunked.survey import extremes, is_mask_throughout
 from napari_morphology.chunked.tiling import Tile, Tiling, extent
 from napari_morphology.color.driver import is_ordered
 from napari_morphology.color.maps import ordering_map
-from napari_morphology.core.arrays import as_pixel_value, for_kernel, working_dtype
+from napari_morphology.core.arrays import as_pixel_value, for_kernel, foreground_of, working_dtype
 from napari_morphology.core.catalog import find_operation
 from napari_morphology.core.progress import portion, steps
 from napari_morphology.granulometry.derived import GranulometricCurve, normalized
@@ -138,9 +138,7 @@ def _curves(
     frames = region.transpose(*others, *axes)
     valid = None
     if mask is not None:
-        valid = np.broadcast_to((mask != 0) & (mask == mask), region.shape).transpose(
-            *others, *axes
-        )
+        valid = np.broadcast_to(foreground_of(mask), region.shape).transpose(*others, *axes)
     core = tuple(tile.core[axis] for axis in axes)
     found = {}
     for index in np.ndindex(frames.shape[: len(others)]):
@@ -183,7 +181,7 @@ def _by_frames(call: LazyCall, floors: dict[bool, Any]) -> Spectrum:
 
 def _unless_masked_out(measure: OnRegions, tile: Tile, *regions: NDArray) -> Spectrum | None:
     masks = regions[1:]
-    return measure(tile, *regions) if all(((m != 0) & (m == m)).any() for m in masks) else None
+    return measure(tile, *regions) if all(foreground_of(m).any() for m in masks) else None
 
 
 def _assembled(found: list[tuple[Any, Spectrum]], call: LazyCall) -> Spectrum:

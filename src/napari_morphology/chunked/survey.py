@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from napari_morphology.chunked.mapping import each_tile
 from napari_morphology.chunked.tiling import Tiling
 from napari_morphology.color.pixels import white_level
-from napari_morphology.core.arrays import is_mask, value_range
+from napari_morphology.core.arrays import foreground_of, is_mask, value_range
 from napari_morphology.core.progress import steps
 
 _TILES_AT_ONCE = 64
@@ -47,7 +47,7 @@ def is_mask_throughout(array: Any) -> bool:
 
 
 def _extremes(part: NDArray, mask: NDArray | None = None) -> tuple[Any, Any, bool]:
-    valid = np.True_ if mask is None else (mask != 0) & (mask == mask)
+    valid = np.True_ if mask is None else foreground_of(mask)
     where, (bottom, top) = True if mask is None else valid, value_range(part.dtype)
     lowest = np.fmin.reduce(part, axis=None, where=where, initial=top)
     return lowest, np.fmax.reduce(part, axis=None, where=where, initial=bottom), bool(valid.any())
