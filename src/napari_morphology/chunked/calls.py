@@ -1,7 +1,7 @@
 """A call of an operation on lazy arrays, and what a trial on a miniature tells about it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -47,6 +47,10 @@ class LazyCall:
 
     def __getitem__(self, name: str) -> Any:
         return self.arguments[name]
+
+    def is_of(self, *functions: Callable[..., Any]) -> bool:
+        """Whether it calls one of these. Take them from the package itself, as files may move."""
+        return self.operation.function in functions
 
     def given(self, **changes: Any) -> "LazyCall":
         """The call with other values for some arguments."""

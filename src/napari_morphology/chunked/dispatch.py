@@ -5,6 +5,7 @@ from typing import Any
 
 import dask.array as da
 
+import napari_morphology as mm
 from napari_morphology.chunked.calls import LazyCall
 from napari_morphology.chunked.geodesic import ACROSS_TILES
 from napari_morphology.chunked.mapping import GLOBAL, load, map_tiles
@@ -22,13 +23,13 @@ from napari_morphology.preprocessing.convolution import LARGEST_DIRECT_KERNEL, a
 
 _NO_ARRAY = Kind.TABLE | Kind.POINTS | Kind.OTHER
 # The global operations that have a way of their own for frames that do not fit.
-_ACROSS_TILES = {**ACROSS_TILES, "threshold": threshold_across_tiles}
+_ACROSS_TILES = {**ACROSS_TILES, mm.threshold: threshold_across_tiles}
 
 
 def run_lazily(operation: Operation, arguments: Mapping[str, Any]) -> Any:
     """The result: a dask array wherever it can be had tile by tile or frame by frame."""
     call = LazyCall.of(operation, arguments)
-    if operation.name == "convert_color" and call["channel_axis"] is None:
+    if call.is_of(mm.convert_color) and call["channel_axis"] is None:
         call = call.given(channel_axis=-1)
     if not all(call[name].size for name in call.images):
         return _in_memory(call)
@@ -36,7 +37,7 @@ def run_lazily(operation: Operation, arguments: Mapping[str, Any]) -> Any:
         return lazy_spectrum(call)
     if _needs_everything(call):
         return _in_memory(call)
-    across = None if is_ordered(arguments) else _ACROSS_TILES.get(operation.name)
+    across = None if is_ordered(arguments) else _ACROSS_TILES.get(operation.function)
     # Before anything is read: wrong arguments, and frames that no look at them could make local.
     frames = _tiling(call, None)
     if across is None and _reach(call.given(treat_as="gray", max_value=1)) is None:
@@ -65,7 +66,7 @@ def _needs_everything(call: LazyCall) -> bool:
         or bool(operation.gives & _NO_ARRAY)
         or call.has_points
         or has_own_floor
-        or operation.name == "size_transform"
+        or call.is_of(mm.size_transform)
     )
 
 
@@ -79,14 +80,14 @@ def _reach(call: LazyCall) -> Any:
 
 def _rounds_by_place(call: LazyCall) -> bool:
     """Whether the last bit of a float depends on where its tile starts: by FFT or running sums."""
-    name, method = call.operation.name, call.arguments.get("method")
-    if name == "convolve":
+    method = call.arguments.get("method")
+    if call.is_of(mm.convolve):
         return method == "fft" or (
             method == "auto" and as_kernel(call["kernel"]).size > LARGEST_DIRECT_KERNEL
         )
-    if name == "mean_filter":
+    if call.is_of(mm.mean_filter):
         return call["shape"] != "square" and call.image.dtype.kind == "f"
-    if name in ("kuwahara_filter", "wiener_filter"):
+    if call.is_of(mm.kuwahara_filter, mm.wiener_filter):
         return call.image.dtype.kind == "f" or call.image.dtype.itemsize > 2
     return method == "repeated-uniform"
 

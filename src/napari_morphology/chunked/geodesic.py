@@ -7,6 +7,7 @@ import dask.array as da
 import numpy as np
 from numpy.typing import NDArray
 
+import napari_morphology as mm
 from napari_morphology.chunked.calls import LazyCall
 from napari_morphology.chunked.seams import Tiles
 from napari_morphology.chunked.survey import frame_extremes, summaries
@@ -16,7 +17,6 @@ from napari_morphology.core.grid import dual_connectivity
 from napari_morphology.core.keys import from_keys, lowest_key, to_keys
 from napari_morphology.core.progress import portion
 from napari_morphology.core.space import as_connectivity
-from napari_morphology.operators.basic import closing, opening
 from napari_morphology.operators.extrema import lowered_peaks
 from napari_morphology.operators.geodesic import comparable
 from napari_morphology.operators.holes import next_to
@@ -55,9 +55,9 @@ def _reconstruction(call: LazyCall) -> da.Array:
 
 
 def _by_reconstruction(call: LazyCall) -> da.Array:
-    dark, image = call.operation.name.startswith("closing"), call["image"]
+    dark, image = call.is_of(mm.closing_by_reconstruction), call["image"]
     where: Any = {"axes": call.space.axes, "channel_axis": call.channel_axis}
-    marker = (closing if dark else opening)(image, call["element"], **where)
+    marker = (mm.closing if dark else mm.opening)(image, call["element"], **where)
     return _reconstructed(call, marker, image, dark)
 
 
@@ -129,7 +129,7 @@ def _clear_border(call: LazyCall) -> da.Array:
 
 def _extrema(call: LazyCall) -> da.Array:
     image, axes, connectivity = call["image"], call.space.axes, _connectivity(call)
-    h, dark = call.arguments.get("h", 0), call.operation.name.endswith("minima")
+    h, dark = call.arguments.get("h", 0), call.is_of(mm.h_minima, mm.regional_minima)
     tiles = Tiles.of([image, frame_extremes(image, axes, np.fmax if dark else np.fmin)], axes)
 
     def problem(_tile: Tile, frame: NDArray, ground: NDArray) -> Pair:
@@ -150,11 +150,14 @@ def _extrema(call: LazyCall) -> da.Array:
     return tiles.result(lambda *given: grown(*given) != 0, bool)
 
 
-ACROSS_TILES: dict[str, Callable[[LazyCall], da.Array]] = {
-    "reconstruction": _reconstruction,
-    "opening_by_reconstruction": _by_reconstruction,
-    "closing_by_reconstruction": _by_reconstruction,
-    "fill_holes": _fill_holes,
-    "clear_border": _clear_border,
-    **dict.fromkeys(["h_maxima", "h_minima", "regional_maxima", "regional_minima"], _extrema),
+ACROSS_TILES: dict[Callable[..., Any], Callable[[LazyCall], da.Array]] = {
+    mm.reconstruction: _reconstruction,
+    mm.opening_by_reconstruction: _by_reconstruction,
+    mm.closing_by_reconstruction: _by_reconstruction,
+    mm.fill_holes: _fill_holes,
+    mm.clear_border: _clear_border,
+    mm.h_maxima: _extrema,
+    mm.h_minima: _extrema,
+    mm.regional_maxima: _extrema,
+    mm.regional_minima: _extrema,
 }

@@ -4,13 +4,14 @@ from typing import Any
 
 import dask.array as da
 
+import napari_morphology as mm
 from napari_morphology.chunked.calls import LazyCall
 from napari_morphology.chunked.survey import white_levels
 from napari_morphology.color.conversions import channels_of
 
 
 def has_scaled_opacity(call: LazyCall) -> bool:
-    if call.operation.name != "convert_color" or call["source"] not in ("rgb", "cmy", "cmyk"):
+    if not call.is_of(mm.convert_color) or call["source"] not in ("rgb", "cmy", "cmyk"):
         return False
     return call.image.shape[call.channel_axis] > channels_of(call["source"])
 

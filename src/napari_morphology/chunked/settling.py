@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+import napari_morphology as mm
 from napari_morphology.chunked.calls import LazyCall
 from napari_morphology.chunked.mapping import map_values
 from napari_morphology.chunked.survey import (
@@ -19,7 +20,7 @@ from napari_morphology.core.arrays import as_mask, foreground_of, is_mask
 from napari_morphology.core.catalog import Family, whole_frame
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.progress import steps
-from napari_morphology.operators import geodesic
+from napari_morphology.operators.geodesic import on_scale_of, only_selects
 
 _FOR_MASKS = ("mmint", "mmintone")
 
@@ -46,7 +47,7 @@ def _masks(call: LazyCall) -> LazyCall:
 
 def _labels(call: LazyCall) -> LazyCall:
     """Global operations find the objects of a mask themselves, and take labels as given."""
-    if call.operation.name == "mmintg" and call["antialias"]:
+    if call.is_of(mm.mmintg) and call["antialias"]:
         # It gives floats for a mask of 0 and 1 only.
         values = telling_values(call["image"])
         return call if is_mask(values) and values.max() <= 1 else replace(call, no_masks=("image",))
@@ -64,7 +65,14 @@ def _kind(call: LazyCall) -> LazyCall:
 
 
 def is_geodesic_pair(call: LazyCall) -> bool:
-    return call.operation.function.__module__ == geodesic.__name__ and len(call.images) == 2
+    """Whether the operation brings its two images to one scale, by `comparable`."""
+    return call.is_of(
+        mm.geodesic_dilation,
+        mm.geodesic_erosion,
+        mm.conditional_opening,
+        mm.conditional_closing,
+        mm.reconstruction,
+    )
 
 
 def _scales(call: LazyCall) -> LazyCall:
@@ -84,8 +92,8 @@ def _scales(call: LazyCall) -> LazyCall:
         if is_ordered(call.arguments):
             return call
     for name, other in ((first, second), (second, first)):
-        if geodesic.only_selects(values[name], values[other]):
-            levels = geodesic.on_scale_of(np.array([False, True]), values[other])
+        if only_selects(values[name], values[other]):
+            levels = on_scale_of(np.array([False, True]), values[other])
             return call.given(**{name: _two_valued(call.aligned(name), call.image, *levels)})
     return call
 
@@ -123,7 +131,7 @@ def _white_level(call: LazyCall) -> LazyCall:
             return call
         (white,) = white_levels(image, axis, [_opaque(ordering._alpha_for(channels))])
         return call.given(ordering=replace(ordering, max_value=white))
-    if call.operation.name == "convert_color":
+    if call.is_of(mm.convert_color):
         alpha = channels > (4 if call["source"] == "cmyk" else 3)
     return call.given(max_value=white_levels(image, axis, [_opaque(alpha)])[0])
 

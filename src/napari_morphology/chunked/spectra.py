@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+import napari_morphology as mm
 from napari_morphology.chunked.calls import LazyCall, OnRegions
 from napari_morphology.chunked.mapping import each_tile, map_values
 from napari_morphology.chunked.refusals import require_room
@@ -18,7 +19,7 @@ from napari_morphology.chunked.tiling import Tile, Tiling, extent
 from napari_morphology.color.driver import is_ordered
 from napari_morphology.color.maps import ordering_map
 from napari_morphology.core.arrays import as_pixel_value, for_kernel, foreground_of, working_dtype
-from napari_morphology.core.catalog import find_operation
+from napari_morphology.core.parameters import Kind
 from napari_morphology.core.progress import portion, steps
 from napari_morphology.granulometry.derived import GranulometricCurve, normalized
 from napari_morphology.granulometry.erosion import ByErosions
@@ -28,19 +29,21 @@ from napari_morphology.granulometry.sieve import Ground
 from napari_morphology.granulometry.specimen import Specimen, require_summable
 from napari_morphology.granulometry.spectrum import Breakdown, Spectrum
 
-_BY_TILES = {"pattern_spectrum": ByOpenings, "erosion_spectrum": ByErosions}
-_READINGS = ("granulometric_curve", "normalized_spectrum")
+_BY_TILES: dict[Any, type[ByOpenings]] = {
+    mm.pattern_spectrum: ByOpenings,
+    mm.erosion_spectrum: ByErosions,
+}
 # The share of the progress bar for finding the floor.
 _SURVEY = 0.1
 
 
 def is_spectrum(call: LazyCall) -> bool:
-    return call.operation.name.endswith("_spectrum") or call.operation.name in _READINGS
+    return call.operation.gives is Kind.SPECTRUM or call.is_of(mm.granulometric_curve)
 
 
 def lazy_spectrum(call: LazyCall) -> Any:
     """The same result as in memory. The sums of a float image may differ in their last digits."""
-    if call.operation.name in _READINGS:
+    if call.is_of(mm.granulometric_curve, mm.normalized_spectrum):
         return _reading(call)
     trial = call.trial
     with portion(0, _SURVEY):
@@ -48,7 +51,7 @@ def lazy_spectrum(call: LazyCall) -> Any:
         floors = _floors(call)
     reach = call.operation.reach(call.arguments)
     with portion(_SURVEY, 1):
-        if reach is not None and call.operation.name in _BY_TILES:
+        if reach is not None and call.is_of(*_BY_TILES):
             spectrum = _by_tiles(call, reach, floors)
         else:
             spectrum = _by_frames(call, floors)
@@ -58,9 +61,8 @@ def lazy_spectrum(call: LazyCall) -> Any:
 
 
 def _reading(call: LazyCall) -> Any:
-    pattern = find_operation("pattern_spectrum")
-    spectrum = pattern.function(**{name: call[name] for name in pattern.parameters})
-    if "by" not in call.arguments:
+    spectrum = mm.pattern_spectrum(**{name: call[name] for name in call.arguments if name != "by"})
+    if call.is_of(mm.granulometric_curve):
         return GranulometricCurve(spectrum)
     return normalized(spectrum, call["by"], _method(call, ByOpenings).meshes)
 
@@ -115,7 +117,7 @@ def _counts(call: LazyCall) -> dict[int, int]:
 
 
 def _by_tiles(call: LazyCall, reach: Any, floors: dict[bool, Any]) -> Spectrum:
-    method, image = _method(call, _BY_TILES[call.operation.name]), call["image"]
+    method, image = _method(call, _BY_TILES[call.operation.function]), call["image"]
     arrays = [call.aligned(name) for name in call.images]
     tables = {}
     for dark in steps(floors):
