@@ -13,7 +13,7 @@ from qtpy.QtTest import QTest
 import napari_morphology as mm
 from napari_morphology.granulometry.report import readable_parameters
 from napari_morphology.plugin.demo import open_demo
-from napari_morphology.plugin.spectrum_plot import spectrum_plot
+from napari_morphology.plugin.views.spectrum_plot import spectrum_plot
 from napari_morphology.workflow.demo import picture_spectrum
 from napari_morphology.workflow.samples import SAMPLES
 from tools.pictures import save_small

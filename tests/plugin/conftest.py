@@ -30,7 +30,7 @@ def _unanswered(*_arguments, **_keywords):
 @pytest.fixture
 def viewer(_window, qtbot, monkeypatch):
     # Tests compile what they run, and no more.
-    monkeypatch.setattr("napari_morphology.plugin.warming.DELAY_MS", 10**9)
+    monkeypatch.setattr("napari_morphology.plugin.docks.warming.DELAY_MS", 10**9)
     # A dialog that no test answers would wait forever.
     for ask in "getOpenFileName", "getOpenFileNames", "getSaveFileName", "getExistingDirectory":
         monkeypatch.setattr(QFileDialog, ask, _unanswered)

@@ -9,8 +9,8 @@ from qtpy.QtGui import QColor
 from qtpy.QtWidgets import QColorDialog, QListWidget
 
 import napari_morphology as mm
-from napari_morphology.plugin.channel_picker import SEVERAL
 from napari_morphology.plugin.controls.ordering import TITLES
+from napari_morphology.plugin.docks.channel_picker import SEVERAL
 from napari_morphology.plugin.tools import all_tools
 from napari_morphology.workflow.history import HISTORY_KEY
 

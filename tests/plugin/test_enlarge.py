@@ -8,7 +8,7 @@ from skimage import data
 
 import napari_morphology as mm
 from napari_morphology.core.catalog import Family, Kind, all_operations
-from napari_morphology.plugin.form import Form
+from napari_morphology.plugin.docks.form import Form
 from napari_morphology.plugin.presenters import finish
 from tests.interpolation.naive_interpolation import blobs
 

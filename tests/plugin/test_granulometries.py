@@ -7,7 +7,7 @@ from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QFileDialog
 
 import napari_morphology as mm
-from napari_morphology.plugin import spectrum_plot, spectrum_table
+from napari_morphology.plugin.views import spectrum_plot, spectrum_table
 
 
 def disks(*radii):

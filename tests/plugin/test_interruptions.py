@@ -6,17 +6,17 @@ import numpy as np
 from numpy.testing import assert_allclose
 from qtpy.QtGui import QOpenGLContext
 
-from napari_morphology.plugin import warming
-from napari_morphology.plugin.call import Call
+from napari_morphology.plugin.docks import warming
+from napari_morphology.plugin.model.call import Call
 
 QUITTING = """
 import time, napari, numpy as np
 from qtpy.QtCore import QTimer
 from napari_morphology.core.catalog import find_operation
-from napari_morphology.plugin.call import Call
-from napari_morphology.plugin.dock_widget import OperationWidget
-from napari_morphology.plugin.plane_call import PlaneCall
-from napari_morphology.plugin import warming
+from napari_morphology.plugin.model.call import Call
+from napari_morphology.plugin.docks.dock_widget import OperationWidget
+from napari_morphology.plugin.model.plane_call import PlaneCall
+from napari_morphology.plugin.docks import warming
 
 def endless(self, progress):
     while True:

@@ -6,7 +6,7 @@ from numpy.testing import assert_array_equal
 import napari_morphology as mm
 from napari_morphology.core.catalog import find_operation
 from napari_morphology.core.choices import ElementChoice
-from napari_morphology.plugin.dock_widget import OperationWidget
+from napari_morphology.plugin.docks.dock_widget import OperationWidget
 from napari_morphology.plugin.presenters import finish
 from napari_morphology.workflow.history import HISTORY_KEY
 

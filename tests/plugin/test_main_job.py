@@ -9,7 +9,7 @@ from qtpy.QtWidgets import QFileDialog
 
 import napari_morphology as mm
 from napari_morphology.plugin.demo import open_demo
-from napari_morphology.plugin.spectrum_plot import DOCK_NAME
+from napari_morphology.plugin.views.spectrum_plot import DOCK_NAME
 from napari_morphology.workflow.demo import picture_spectrum
 from napari_morphology.workflow.samples import GRAIN_DIAMETERS, SAMPLES
 

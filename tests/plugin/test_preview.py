@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_morphology as mm
-from napari_morphology.plugin import plane_call
+from napari_morphology.plugin.model import plane_call
 
 
 @pytest.fixture

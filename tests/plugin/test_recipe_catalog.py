@@ -12,8 +12,8 @@ import napari_morphology as mm
 from napari_morphology.color.names import TYPES
 from napari_morphology.core import catalog
 from napari_morphology.core.choices import Choice
-from napari_morphology.plugin.form import Form
-from napari_morphology.plugin.layers import layer_data
+from napari_morphology.plugin.docks.form import Form
+from napari_morphology.plugin.model.layers import layer_data
 from napari_morphology.workflow.encoding import storable_class
 
 NAMES = [operation.name for operation in catalog.all_operations()]

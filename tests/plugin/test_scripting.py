@@ -4,7 +4,7 @@ from napari.layers import Image, Labels, Points
 from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_morphology as mm
-from napari_morphology.plugin.geometry import Geometry
+from napari_morphology.plugin.model.geometry import Geometry
 from napari_morphology.workflow.history import HISTORY_KEY
 
 TRANSFORM = {

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 from numpy.testing import assert_allclose
 
-from napari_morphology.plugin.study_view import DOCK_NAME
+from napari_morphology.plugin.views.study_view import DOCK_NAME
 
 
 def test_from_the_example_to_saved_files(viewer, open_widget, click_run, tmp_path):

@@ -1,7 +1,7 @@
 import pytest
 
-from napari_morphology.plugin.controls.number_list import parse_numbers
-from napari_morphology.plugin.save_dialog import file_stem
+from napari_morphology.plugin.gui.numbers import parse_numbers
+from napari_morphology.plugin.gui.save_dialog import file_stem
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QFileDialog
 
 import napari_morphology as mm
-from napari_morphology.plugin.study_view import DOCK_NAME
+from napari_morphology.plugin.views.study_view import DOCK_NAME
 from napari_morphology.workflow.example_study import grain_diameter
 from napari_morphology.workflow.pictures import read_picture
 

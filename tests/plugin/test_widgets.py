@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from qtpy.QtCore import Qt
 
 import napari_morphology as mm
-from napari_morphology.plugin.dock_widget import DockWidget
+from napari_morphology.plugin.docks.dock_widget import DockWidget
 
 
 def test_only_suitable_layers_are_offered(viewer, open_widget, rng):

@@ -5,10 +5,10 @@ from qtpy.QtWidgets import QApplication
 
 from napari_morphology.core.catalog import find_operation
 from napari_morphology.granulometry.spectrum import Spectrum
-from napari_morphology.plugin.call import prepare
+from napari_morphology.plugin.model.call import prepare
+from napari_morphology.plugin.model.spectrum_link import attach
 from napari_morphology.plugin.samples import layer_data_of
 from napari_morphology.plugin.scripting import show_spectrum
-from napari_morphology.plugin.spectrum_link import attach
 from napari_morphology.workflow.demo import demo_arguments
 from napari_morphology.workflow.pictures import Picture
 

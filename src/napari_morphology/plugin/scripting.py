@@ -6,7 +6,7 @@ from typing import Any
 from napari_morphology.core.catalog import find_operation
 from napari_morphology.core.checks import describe
 from napari_morphology.granulometry.spectrum import Spectrum
-from napari_morphology.plugin.call import prepare
+from napari_morphology.plugin.model.call import prepare
 from napari_morphology.plugin.presenters import finish
 
 __all__ = ["apply", "show_spectrum"]
@@ -54,8 +54,8 @@ def show_spectrum(viewer: Any, spectrum: Spectrum) -> Any:
     QWidget
         The plot.
     """
-    from napari_morphology.plugin.spectrum_link import link_of
-    from napari_morphology.plugin.spectrum_plot import spectrum_plot
+    from napari_morphology.plugin.model.spectrum_link import link_of
+    from napari_morphology.plugin.views.spectrum_plot import spectrum_plot
 
     if not isinstance(spectrum, Spectrum):
         raise TypeError(f"spectrum must be a Spectrum, not {describe(spectrum)}.")

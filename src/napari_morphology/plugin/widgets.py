@@ -17,7 +17,7 @@ def __getattr__(name: str) -> type:
 
         def __new__(cls, napari_viewer: Any) -> Any:
             from napari_morphology.core.catalog import find_operation
-            from napari_morphology.plugin.dock_widget import OperationWidget
+            from napari_morphology.plugin.docks.dock_widget import OperationWidget
 
             return OperationWidget(napari_viewer, find_operation(name))
 

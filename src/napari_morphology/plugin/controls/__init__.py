@@ -3,18 +3,16 @@
 Each module here subclasses `Control`. A parameter gets the class that suits it best.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import docstring_parser
-from magicgui.widgets import Container, Widget
 from napari.layers import Layer
 
 from napari_morphology.core.catalog import Operation
 from napari_morphology.core.signature import REQUIRED, Parameter
-from napari_morphology.plugin.channels import Channels
 from napari_morphology.plugin.discovery import modules_of
+from napari_morphology.plugin.model.channels import Channels
 from napari_morphology.workflow.layout import Calibration
 
 
@@ -87,27 +85,3 @@ def tooltips_of(documented: Any) -> dict[str, str]:
         for entry in parsed.params
         for name in entry.arg_name.split(", ")
     }
-
-
-def side_by_side(*widgets: Widget, label: str) -> Container:
-    """Several widgets as one row."""
-    row = Container(widgets=widgets, layout="horizontal", labels=False, label=label)
-    row.margins = (0, 0, 0, 0)
-    return row
-
-
-def labeled_column(rows: Sequence[Widget]) -> Container:
-    """Rows whose labels line up."""
-    column: Container = Container()
-    # magicgui aligns the labels when a row is added, but not when it is given them at the start.
-    column.extend(rows)
-    column.margins = (0, 0, 0, 0)
-    return column
-
-
-def narrow(combo: Widget) -> Widget:
-    """Keep a long name in a combo box from widening the dock."""
-    native = combo.native
-    native.setSizeAdjustPolicy(native.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    native.setMinimumContentsLength(8)
-    return combo

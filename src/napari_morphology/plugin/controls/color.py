@@ -14,10 +14,11 @@ from napari_morphology.color.driver import is_ordered
 from napari_morphology.core.catalog import Operation
 from napari_morphology.core.options import Option
 from napari_morphology.core.signature import REQUIRED, Parameter
-from napari_morphology.plugin.channels import Channels
-from napari_morphology.plugin.controls import Control, Target, side_by_side
-from napari_morphology.plugin.controls.number_list import parse_numbers
-from napari_morphology.plugin.controls.numbers import NumberControl, set_float
+from napari_morphology.plugin.controls import Control, Target
+from napari_morphology.plugin.controls.numbers import NumberControl
+from napari_morphology.plugin.gui.numbers import parse_numbers, set_float
+from napari_morphology.plugin.gui.rows import side_by_side
+from napari_morphology.plugin.model.channels import Channels
 
 
 class Eyedropper(PushButton):

@@ -9,10 +9,11 @@ from napari_morphology.core.catalog import Family, Operation
 from napari_morphology.core.choices import DOME_SHAPES, ELEMENT_SHAPES, DomeChoice, ElementChoice
 from napari_morphology.core.parameters import ElementSetting, Kind
 from napari_morphology.core.signature import Parameter
-from napari_morphology.plugin.controls import Control, Target, narrow, side_by_side
-from napari_morphology.plugin.controls.numbers import float_box, set_float
-from napari_morphology.plugin.element_layer import ElementLayerPicker
-from napari_morphology.plugin.element_view import ElementView
+from napari_morphology.plugin.controls import Control, Target
+from napari_morphology.plugin.controls.element_layer import ElementLayerPicker
+from napari_morphology.plugin.controls.element_view import ElementView
+from napari_morphology.plugin.gui.numbers import float_box, set_float
+from napari_morphology.plugin.gui.rows import narrow, side_by_side
 from napari_morphology.workflow.layout import Calibration
 
 _IN_3D = {"disk": "ball", "square": "cube", "diamond": "diamond"}

@@ -8,9 +8,9 @@ from napari_morphology.core.catalog import Operation
 from napari_morphology.core.signature import Parameter
 from napari_morphology.interpolation.grid import FactorSetting
 from napari_morphology.plugin.controls import Control, Target
-from napari_morphology.plugin.controls.numbers import float_box, set_float
-from napari_morphology.plugin.layers import layer_data
-from napari_morphology.plugin.run_panel import text_label
+from napari_morphology.plugin.gui.numbers import float_box, set_float
+from napari_morphology.plugin.gui.rows import text_label
+from napari_morphology.plugin.model.layers import layer_data
 
 _LARGEST = 10_000
 

@@ -11,8 +11,8 @@ from qtpy.QtWidgets import QGridLayout, QPushButton, QWidget
 from napari_morphology.core.catalog import Operation
 from napari_morphology.core.signature import Parameter
 from napari_morphology.operators.templates import PRESETS, GridSetting
-from napari_morphology.plugin.controls import Control, Target, narrow
-from napari_morphology.plugin.run_panel import text_label
+from napari_morphology.plugin.controls import Control, Target
+from napari_morphology.plugin.gui.rows import narrow, text_label
 
 _OWN = "your own"
 _WIDEST = 7

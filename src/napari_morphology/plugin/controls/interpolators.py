@@ -11,7 +11,7 @@ from napari_morphology.core.signature import Parameter
 from napari_morphology.interpolation.comparison import METHODS, USUAL_METHODS, suitable_methods
 from napari_morphology.plugin.controls import Control, Target
 from napari_morphology.plugin.controls.plain import ChoiceControl
-from napari_morphology.plugin.layers import kinds_of
+from napari_morphology.plugin.model.layers import kinds_of
 
 
 class ImageKindControl(ChoiceControl):

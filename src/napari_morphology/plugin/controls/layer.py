@@ -8,8 +8,9 @@ from napari.layers import Layer
 from napari_morphology.core.catalog import Operation
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.signature import Parameter
-from napari_morphology.plugin.controls import Control, Target, narrow
-from napari_morphology.plugin.layers import kinds_of
+from napari_morphology.plugin.controls import Control, Target
+from napari_morphology.plugin.gui.rows import narrow
+from napari_morphology.plugin.model.layers import kinds_of
 
 
 class LayerControl(Control):

@@ -1,6 +1,5 @@
-"""Typed lists of numbers, and the control for a granulometry's angles or areas."""
+"""The control for a granulometry's angles or areas."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,19 +8,7 @@ from magicgui.widgets import LineEdit
 from napari_morphology.core.catalog import Family, Operation
 from napari_morphology.core.signature import Parameter
 from napari_morphology.plugin.controls import Control
-
-
-def parse_numbers(text: str, label: str) -> tuple[float, ...] | None:
-    """Numbers with commas, spaces or semicolons between them, or None for no text."""
-    # Between semicolons, a comma is a decimal one.
-    words = re.findall(r"[^\s,;°]+", text.replace(",", ".") if ";" in text else text)
-    try:
-        numbers = [float(word) for word in words]
-    except ValueError:
-        raise ValueError(
-            f"{label} must be numbers with commas between them, not “{text}”."
-        ) from None
-    return tuple(int(number) if number.is_integer() else number for number in numbers) or None
+from napari_morphology.plugin.gui.numbers import parse_numbers
 
 
 class NumberListControl(Control):

@@ -2,45 +2,14 @@
 
 from typing import Any
 
-from magicgui.backends._qtpy.widgets import QBaseRangedWidget
 from magicgui.widgets import CheckBox
-from magicgui.widgets.bases import RangedWidget
 from napari.layers import Image
-from qtpy.QtWidgets import QDoubleSpinBox
 
 from napari_morphology.core.catalog import Operation
 from napari_morphology.core.signature import Parameter
-from napari_morphology.plugin.controls import Control, Target, side_by_side
-from napari_morphology.plugin.run_panel import text_label
-
-_LARGEST = 2**31 - 1
-_DECIMALS = 6
-
-
-class _ShortSpinBox(QDoubleSpinBox):
-    def textFromValue(self, value: float) -> str:
-        text = super().textFromValue(value)
-        point = self.locale().decimalPoint()
-        return text.rstrip("0").rstrip(point) if point in text else text
-
-
-class _ShortBackend(QBaseRangedWidget):
-    def __init__(self, **keywords: Any) -> None:
-        super().__init__(_ShortSpinBox, **keywords)
-        self._qwidget.setDecimals(_DECIMALS)
-        self._qwidget.setMinimumWidth(80)
-
-
-def float_box(value: float, minimum: float = -_LARGEST, maximum: float = _LARGEST) -> RangedWidget:
-    """A spin box that takes small and large numbers, and shows no trailing zeros."""
-    return RangedWidget(
-        float(value), min=minimum, max=maximum, step=None, widget_type=_ShortBackend
-    )
-
-
-def set_float(box: RangedWidget, value: float) -> None:
-    """Set the value, or the nearest that the box allows."""
-    box.value = min(max(float(value), box.min), box.max)
+from napari_morphology.plugin.controls import Control, Target
+from napari_morphology.plugin.gui.numbers import DECIMALS, LARGEST, float_box, set_float
+from napari_morphology.plugin.gui.rows import side_by_side, text_label
 
 
 class NumberControl(Control):
@@ -53,8 +22,8 @@ class NumberControl(Control):
     def __init__(self, parameter: Parameter, viewer: Any) -> None:
         super().__init__(parameter, viewer)
         setting = parameter.setting
-        low = -_LARGEST if setting.minimum is None else max(setting.minimum, -_LARGEST)
-        high = _LARGEST if setting.maximum is None else min(setting.maximum, _LARGEST)
+        low = -LARGEST if setting.minimum is None else max(setting.minimum, -LARGEST)
+        high = LARGEST if setting.maximum is None else min(setting.maximum, LARGEST)
         self._first = self.initial(1)
         first = self._first(1.0) if callable(self._first) else self._first
         start = min(max(0 if first is None else first, low), high)
@@ -103,7 +72,7 @@ class NumberControl(Control):
             size = first(pixel_size) if callable(first) else first * pixel_size**power
             size = float(f"{size:.12g}")
             set_float(self.box, size)
-            if abs(self.box.value - size) <= 10**-_DECIMALS:
+            if abs(self.box.value - size) <= 10**-DECIMALS:
                 self._unrounded = {self.box.value: size}
 
 

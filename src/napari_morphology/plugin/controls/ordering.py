@@ -13,11 +13,12 @@ from napari_morphology.color.ordering import Ordering, settings_of
 from napari_morphology.color.pixels import as_real
 from napari_morphology.core.catalog import Operation
 from napari_morphology.core.signature import Parameter
-from napari_morphology.plugin.controls import Control, Target, narrow, side_by_side, tooltips_of
+from napari_morphology.plugin.controls import Control, Target, tooltips_of
 from napari_morphology.plugin.controls.color import ColorControl, ColoredElementControl, Eyedropper
-from napari_morphology.plugin.controls.number_list import parse_numbers
-from napari_morphology.plugin.controls.numbers import NumberControl, float_box, set_float
+from napari_morphology.plugin.controls.numbers import NumberControl
 from napari_morphology.plugin.controls.plain import ChoiceControl, SwitchControl
+from napari_morphology.plugin.gui.numbers import float_box, parse_numbers, set_float
+from napari_morphology.plugin.gui.rows import narrow, side_by_side
 
 TITLES: dict[type[Ordering], str] = {
     orderings.Marginal: "marginal",

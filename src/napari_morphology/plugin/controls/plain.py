@@ -6,7 +6,8 @@ from magicgui.widgets import CheckBox, ComboBox, LineEdit
 
 from napari_morphology.core.catalog import Operation
 from napari_morphology.core.signature import Parameter
-from napari_morphology.plugin.controls import Control, narrow
+from napari_morphology.plugin.controls import Control
+from napari_morphology.plugin.gui.rows import narrow
 
 
 class ChoiceControl(Control):

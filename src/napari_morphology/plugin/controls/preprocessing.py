@@ -9,8 +9,8 @@ from qtpy.QtWidgets import QSizePolicy
 
 from napari_morphology.core.catalog import Operation
 from napari_morphology.core.signature import Parameter
-from napari_morphology.plugin.controls import Control, Target, narrow
-from napari_morphology.plugin.run_panel import text_label
+from napari_morphology.plugin.controls import Control, Target
+from napari_morphology.plugin.gui.rows import narrow, text_label
 from napari_morphology.preprocessing.convolution import KernelSetting, as_kernel
 from napari_morphology.preprocessing.pseudocolor import ListSetting, TintSetting
 from napari_morphology.preprocessing.subbands import WaveletSetting

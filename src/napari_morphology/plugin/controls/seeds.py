@@ -7,7 +7,8 @@ from napari_morphology.core.parameters import Kind
 from napari_morphology.core.signature import Parameter
 from napari_morphology.plugin.controls import Target
 from napari_morphology.plugin.controls.layer import LayerControl
-from napari_morphology.plugin.controls.numbers import NumberControl, set_float
+from napari_morphology.plugin.controls.numbers import NumberControl
+from napari_morphology.plugin.gui.numbers import set_float
 
 
 class PointsControl(LayerControl):

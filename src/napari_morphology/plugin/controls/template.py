@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from napari_morphology.color.matching import TemplateSetting
 from napari_morphology.core.catalog import Operation
 from napari_morphology.core.signature import Parameter
-from napari_morphology.plugin.channels import Channels
-from napari_morphology.plugin.controls import Control, Target, narrow, side_by_side
-from napari_morphology.plugin.geometry import Geometry
-from napari_morphology.plugin.layers import is_preview
+from napari_morphology.plugin.controls import Control, Target
+from napari_morphology.plugin.gui.rows import narrow, side_by_side
+from napari_morphology.plugin.model.channels import Channels
+from napari_morphology.plugin.model.geometry import Geometry
+from napari_morphology.plugin.model.layers import is_preview
 
 _MOST_PIXELS = 2**22
 

@@ -7,8 +7,8 @@ from collections import deque
 from functools import singledispatch
 from typing import Any
 
-from napari_morphology.plugin.call import Call
 from napari_morphology.plugin.discovery import modules_of
+from napari_morphology.plugin.model.call import Call
 from napari_morphology.workflow.history import Step, remember
 
 # Results that are no layers, by a name for each, so that their recipes can be saved too.

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from napari_morphology.chunked.viewing import for_viewing, glimpse, is_blank
 from napari_morphology.core.parameters import Kind
-from napari_morphology.plugin.call import Call
-from napari_morphology.plugin.geometry import Geometry
-from napari_morphology.plugin.layers import is_rgb, layer_data, sample_of
+from napari_morphology.plugin.model.call import Call
+from napari_morphology.plugin.model.geometry import Geometry
+from napari_morphology.plugin.model.layers import is_rgb, layer_data, sample_of
 from napari_morphology.plugin.presenters import convert, display
 from napari_morphology.workflow.history import HISTORY_KEY, SHAPE_KEY, Step
 

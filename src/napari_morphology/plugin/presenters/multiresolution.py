@@ -9,9 +9,9 @@ from napari.layers import Layer
 from numpy.typing import NDArray
 
 from napari_morphology.core.parameters import Kind
-from napari_morphology.plugin.call import Call
-from napari_morphology.plugin.geometry import Geometry
-from napari_morphology.plugin.layers import sample_of
+from napari_morphology.plugin.model.call import Call
+from napari_morphology.plugin.model.geometry import Geometry
+from napari_morphology.plugin.model.layers import sample_of
 from napari_morphology.plugin.presenters import convert
 from napari_morphology.plugin.presenters.arrays import result_layer
 from napari_morphology.preprocessing.decomposition import Decomposition

@@ -4,8 +4,8 @@ import numpy as np
 from napari.layers import Layer
 from numpy.typing import NDArray
 
-from napari_morphology.plugin.call import Call
-from napari_morphology.plugin.layers import is_rgb, sample_of
+from napari_morphology.plugin.model.call import Call
+from napari_morphology.plugin.model.layers import is_rgb, sample_of
 from napari_morphology.plugin.presenters.arrays import (
     OWN_CONVERTERS,
     array_layers,

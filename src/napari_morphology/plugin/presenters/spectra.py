@@ -8,9 +8,9 @@ import pandas as pd
 from napari_morphology.granulometry.derived import GranulometricCurve
 from napari_morphology.granulometry.objects import spectrum_in_row
 from napari_morphology.granulometry.spectrum import Spectrum
-from napari_morphology.plugin.call import Call
+from napari_morphology.plugin.model.call import Call
+from napari_morphology.plugin.model.spectrum_link import attach, link_of
 from napari_morphology.plugin.presenters import convert, display
-from napari_morphology.plugin.spectrum_link import attach, link_of
 
 
 @convert.register(Spectrum)
@@ -34,7 +34,7 @@ def _linked(table: pd.DataFrame, call: Call) -> pd.DataFrame:
 
 @display.register(Spectrum)
 def _plot(spectrum: Spectrum, viewer: Any) -> str:
-    from napari_morphology.plugin.spectrum_plot import CURVE, spectrum_plot
+    from napari_morphology.plugin.views.spectrum_plot import CURVE, spectrum_plot
 
     plot = spectrum_plot(viewer)
     plot.add(spectrum, link_of(spectrum))
@@ -45,7 +45,7 @@ def _plot(spectrum: Spectrum, viewer: Any) -> str:
 
 @display.register(GranulometricCurve)
 def _plot_curve(curve: GranulometricCurve, viewer: Any) -> str:
-    from napari_morphology.plugin.spectrum_plot import CURVE, spectrum_plot
+    from napari_morphology.plugin.views.spectrum_plot import CURVE, spectrum_plot
 
     _plot(curve.spectrum, viewer)
     spectrum_plot(viewer).curve.setCurrentText(CURVE)
@@ -54,7 +54,7 @@ def _plot_curve(curve: GranulometricCurve, viewer: Any) -> str:
 
 @display.register(pd.DataFrame)
 def _tabulate(table: pd.DataFrame, viewer: Any) -> str:
-    from napari_morphology.plugin.spectrum_table import spectrum_table
+    from napari_morphology.plugin.views.spectrum_table import spectrum_table
 
     if table.empty:
         return "There is no object to measure."

@@ -15,10 +15,10 @@ from qtpy.QtWidgets import (
 )
 
 from napari_morphology.core.catalog import find_operation
-from napari_morphology.plugin.dock_widget import DOCK_WIDTH, OperationWidget
-from napari_morphology.plugin.run_panel import text_label
+from napari_morphology.plugin.docks.dock_widget import DOCK_WIDTH, OperationWidget
+from napari_morphology.plugin.docks.tabs import join_tabs
+from napari_morphology.plugin.gui.rows import text_label
 from napari_morphology.plugin.search import Entry, all_entries, search
-from napari_morphology.plugin.tabs import join_tabs
 from napari_morphology.plugin.tools import FIRST_TOOL, all_tools, tool
 
 _NAME = Qt.ItemDataRole.UserRole

@@ -6,11 +6,11 @@ from napari.layers import Image
 from numpy.typing import NDArray
 
 from napari_morphology.core.catalog import Family, find_operation
-from napari_morphology.plugin.call import Call
-from napari_morphology.plugin.dock_widget import OperationWidget
+from napari_morphology.plugin.docks.dock_widget import OperationWidget
+from napari_morphology.plugin.gui.run_panel import Task
+from napari_morphology.plugin.model.call import Call
 from napari_morphology.plugin.presenters import display
 from napari_morphology.plugin.presenters.arrays import channel_layers, result_layer
-from napari_morphology.plugin.run_panel import Task
 from napari_morphology.plugin.tools import tool
 
 # Other spaces are named by the letters of their channels.

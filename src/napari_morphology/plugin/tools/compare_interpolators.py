@@ -8,11 +8,11 @@ from qtpy.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from napari_morphology.core.catalog import Family, find_operation
 from napari_morphology.core.parameters import Kind
-from napari_morphology.plugin.call import Call
-from napari_morphology.plugin.dock_widget import DockWidget
-from napari_morphology.plugin.form import Form
+from napari_morphology.plugin.docks.dock_widget import DockWidget
+from napari_morphology.plugin.docks.form import Form
+from napari_morphology.plugin.gui.run_panel import Task
+from napari_morphology.plugin.model.call import Call
 from napari_morphology.plugin.presenters.arrays import result_layer
-from napari_morphology.plugin.run_panel import Task
 from napari_morphology.plugin.tools import tool
 
 _COLUMNS = {"psnr": ("PSNR, dB", "{:.2f}"), "overlap": ("Overlap", "{:.3f}")}

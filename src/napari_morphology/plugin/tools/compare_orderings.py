@@ -13,12 +13,12 @@ from napari_morphology.color.pixels import without_alpha
 from napari_morphology.core.arrays import as_array
 from napari_morphology.core.catalog import Family
 from napari_morphology.core.progress import Progress, steps, tracking
-from napari_morphology.plugin.call import Call
-from napari_morphology.plugin.channel_picker import CheckList
-from napari_morphology.plugin.controls.numbers import float_box
 from napari_morphology.plugin.controls.ordering import TITLES
+from napari_morphology.plugin.gui.check_list import CheckList
+from napari_morphology.plugin.gui.numbers import float_box
+from napari_morphology.plugin.gui.run_panel import Task
+from napari_morphology.plugin.model.call import Call
 from napari_morphology.plugin.presenters import finish
-from napari_morphology.plugin.run_panel import Task
 from napari_morphology.plugin.tools import tool
 from napari_morphology.plugin.tools.orderings import FILTERS, OperatorChoiceWidget
 

@@ -6,10 +6,10 @@ from typing import Any
 from napari.layers import Image, Labels, Layer
 from qtpy.QtWidgets import QFileDialog
 
-from napari_morphology.plugin.dock_widget import DockWidget
+from napari_morphology.plugin.docks.dock_widget import DockWidget
+from napari_morphology.plugin.docks.saving import SavePanel, zarr_layer
+from napari_morphology.plugin.gui.run_panel import Task
 from napari_morphology.plugin.presenters import display
-from napari_morphology.plugin.run_panel import Task
-from napari_morphology.plugin.saving import SavePanel, zarr_layer
 from napari_morphology.plugin.tools import tool
 from napari_morphology.workflow.ome_zarr import read_ome_zarr
 

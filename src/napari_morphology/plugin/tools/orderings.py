@@ -9,13 +9,13 @@ from napari_morphology.color import orderings
 from napari_morphology.color.ordering import Ordering
 from napari_morphology.core.catalog import Family, find_operation
 from napari_morphology.core.progress import Progress, steps, tracking
-from napari_morphology.plugin.call import Call, prepare
-from napari_morphology.plugin.controls import labeled_column, narrow
 from napari_morphology.plugin.controls.ordering import TITLES, OrderingControl, summary_of
-from napari_morphology.plugin.dock_widget import DockWidget
-from napari_morphology.plugin.form import Form
+from napari_morphology.plugin.docks.dock_widget import DockWidget
+from napari_morphology.plugin.docks.form import Form
+from napari_morphology.plugin.gui.rows import labeled_column, narrow
+from napari_morphology.plugin.gui.run_panel import Task
+from napari_morphology.plugin.model.call import Call, prepare
 from napari_morphology.plugin.presenters import display, finish
-from napari_morphology.plugin.run_panel import Task
 from napari_morphology.plugin.tools import tool
 
 FILTERS = (

@@ -10,15 +10,15 @@ from qtpy.QtWidgets import QApplication
 from napari_morphology.core.catalog import find_operation
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.progress import Progress, tracking
-from napari_morphology.plugin.call import Call, origin_of
-from napari_morphology.plugin.controls import labeled_column, narrow, side_by_side
-from napari_morphology.plugin.dock_widget import DockWidget
-from napari_morphology.plugin.geometry import Geometry
-from napari_morphology.plugin.layers import kinds_of, layer_data, layout_of
+from napari_morphology.plugin.docks.dock_widget import DockWidget
+from napari_morphology.plugin.docks.recipe_picker import RECIPE_FILES, RecipePicker, short_name
+from napari_morphology.plugin.gui.rows import labeled_column, narrow, side_by_side
+from napari_morphology.plugin.gui.run_panel import Task, explain
+from napari_morphology.plugin.gui.save_dialog import ask_for_path, file_stem
+from napari_morphology.plugin.model.call import Call, origin_of
+from napari_morphology.plugin.model.geometry import Geometry
+from napari_morphology.plugin.model.layers import kinds_of, layer_data, layout_of
 from napari_morphology.plugin.presenters import display, finish
-from napari_morphology.plugin.recipe_picker import RECIPE_FILES, RecipePicker, short_name
-from napari_morphology.plugin.run_panel import Task, explain
-from napari_morphology.plugin.save_dialog import ask_for_path, file_stem
 from napari_morphology.plugin.tools import tool
 from napari_morphology.workflow.history import Step
 from napari_morphology.workflow.replay import Made

@@ -8,10 +8,10 @@ from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QFileDialog, QListWidget, QListWidgetItem, QPlainTextEdit
 
 from napari_morphology.core.progress import Progress
-from napari_morphology.plugin.controls import labeled_column, side_by_side
-from napari_morphology.plugin.dock_widget import DockWidget
-from napari_morphology.plugin.recipe_picker import RecipePicker, holding, short_name, small_button
-from napari_morphology.plugin.run_panel import Task
+from napari_morphology.plugin.docks.dock_widget import DockWidget
+from napari_morphology.plugin.docks.recipe_picker import RecipePicker, short_name
+from napari_morphology.plugin.gui.rows import holding, labeled_column, side_by_side, small_button
+from napari_morphology.plugin.gui.run_panel import Task
 from napari_morphology.plugin.tools import tool
 from napari_morphology.workflow.batch import BatchReport, FileReport, parse_input, run_batch
 from napari_morphology.workflow.batch_files import find_files, is_plain_folder

@@ -9,14 +9,14 @@ from napari.layers import Image, Layer
 
 from napari_morphology.core.catalog import Family
 from napari_morphology.core.parameters import Kind
-from napari_morphology.plugin.controls import labeled_column, narrow
-from napari_morphology.plugin.controls.numbers import float_box
-from napari_morphology.plugin.dock_widget import DockWidget
-from napari_morphology.plugin.layers import layer_data
+from napari_morphology.plugin.docks.dock_widget import DockWidget
+from napari_morphology.plugin.gui.numbers import float_box
+from napari_morphology.plugin.gui.rows import labeled_column, narrow
+from napari_morphology.plugin.gui.run_panel import Task
+from napari_morphology.plugin.model.layers import layer_data
 from napari_morphology.plugin.presenters import display
 from napari_morphology.plugin.presenters.arrays import result_layer
 from napari_morphology.plugin.presenters.multiresolution import PART_KEY, Origin, giving
-from napari_morphology.plugin.run_panel import Task
 from napari_morphology.plugin.tools import tool
 from napari_morphology.workflow.history import HISTORY_KEY
 

@@ -9,17 +9,16 @@ from napari.layers import Image
 from qtpy.QtWidgets import QFileDialog
 
 from napari_morphology.granulometry.measure import DEFAULT_MAX_SIZE
-from napari_morphology.plugin.channels import Channels
-from napari_morphology.plugin.controls import labeled_column, narrow, side_by_side
 from napari_morphology.plugin.controls.color import Eyedropper
-from napari_morphology.plugin.controls.number_list import parse_numbers
-from napari_morphology.plugin.controls.numbers import float_box
-from napari_morphology.plugin.dock_widget import DockWidget
-from napari_morphology.plugin.layers import is_preview, is_rgb
-from napari_morphology.plugin.run_panel import Task, explain
+from napari_morphology.plugin.docks.dock_widget import DockWidget
+from napari_morphology.plugin.gui.numbers import float_box, parse_numbers
+from napari_morphology.plugin.gui.rows import labeled_column, narrow, side_by_side
+from napari_morphology.plugin.gui.run_panel import Task, explain
+from napari_morphology.plugin.model.channels import Channels
+from napari_morphology.plugin.model.layers import is_preview, is_rgb
 from napari_morphology.plugin.samples import layer_data_of
-from napari_morphology.plugin.study_view import study_view
 from napari_morphology.plugin.tools import tool
+from napari_morphology.plugin.views.study_view import study_view
 from napari_morphology.preprocessing.blackening import DEFAULT_TOLERANCE
 from napari_morphology.workflow.example_study import write_example_study
 from napari_morphology.workflow.pictures import read_picture

@@ -11,7 +11,7 @@ from napari_morphology.core.catalog import Operation, find_operation
 from napari_morphology.core.choices import Choice, ElementChoice
 from napari_morphology.core.element import as_element
 from napari_morphology.core.parameters import Kind
-from napari_morphology.plugin.layers import default_axes, kinds_of, layer_data, sample_of
+from napari_morphology.plugin.model.layers import default_axes, kinds_of, layer_data, sample_of
 
 # For each operation: its label version, the arguments that are named differently there, and those
 # that it gets in addition.

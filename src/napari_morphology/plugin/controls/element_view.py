@@ -10,7 +10,7 @@ from qtpy.QtCore import QRectF
 from qtpy.QtGui import QColor, QPainter, QPixmap
 
 from napari_morphology.core.element import Element
-from napari_morphology.plugin.run_panel import text_label
+from napari_morphology.plugin.gui.rows import text_label
 
 _SIDE = 60
 _GAP = 8

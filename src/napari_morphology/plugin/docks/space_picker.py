@@ -6,8 +6,8 @@ from typing import Any
 from magicgui.widgets import ComboBox
 from napari.layers import Layer
 
-from napari_morphology.plugin.controls import narrow
-from napari_morphology.plugin.layers import default_axes, layer_data, looks_like_volume
+from napari_morphology.plugin.gui.rows import narrow
+from napari_morphology.plugin.model.layers import default_axes, layer_data, looks_like_volume
 
 _MODES = [("plane by plane", 2), ("3D", 3)]
 

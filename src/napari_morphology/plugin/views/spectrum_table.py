@@ -27,15 +27,15 @@ from napari_morphology.core.labels import compact
 from napari_morphology.core.progress import Progress, steps, tracking
 from napari_morphology.granulometry.spectrum import Spectrum
 from napari_morphology.granulometry.tables import axis_of
-from napari_morphology.plugin.layers import layer_data
-from napari_morphology.plugin.quiet_panel import QuietPanel
-from napari_morphology.plugin.run_panel import Task, text_label
-from napari_morphology.plugin.save_dialog import ask_and_save
-from napari_morphology.plugin.size_highlight import SizeHighlight
-from napari_morphology.plugin.spectrum_canvas import DRAG_HINT, SpectrumCanvas
-from napari_morphology.plugin.spectrum_link import Link
-from napari_morphology.plugin.table_model import TableModel
-from napari_morphology.plugin.themed_canvas import docked
+from napari_morphology.plugin.gui.rows import text_label
+from napari_morphology.plugin.gui.run_panel import QuietPanel, Task
+from napari_morphology.plugin.gui.save_dialog import ask_and_save
+from napari_morphology.plugin.model.layers import layer_data
+from napari_morphology.plugin.model.spectrum_link import Link
+from napari_morphology.plugin.views.size_highlight import SizeHighlight
+from napari_morphology.plugin.views.spectrum_canvas import DRAG_HINT, SpectrumCanvas
+from napari_morphology.plugin.views.table_model import TableModel
+from napari_morphology.plugin.views.themed_canvas import docked
 from napari_morphology.workflow.output import write_csv
 
 DOCK_NAME = "Table of spectra"

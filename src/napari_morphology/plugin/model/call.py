@@ -9,13 +9,13 @@ from napari.layers import Image, Labels, Layer
 from napari_morphology.core.catalog import Operation, find_operation
 from napari_morphology.core.progress import Progress, tracking
 from napari_morphology.core.space import resolve_space
-from napari_morphology.plugin.geometry import Geometry
-from napari_morphology.plugin.label_versions import label_version
-from napari_morphology.plugin.layers import (
+from napari_morphology.plugin.model.geometry import Geometry
+from napari_morphology.plugin.model.label_versions import label_version
+from napari_morphology.plugin.model.layers import (
     layer_data,
     layout_of,
 )
-from napari_morphology.plugin.points import with_coordinates
+from napari_morphology.plugin.model.points import with_coordinates
 from napari_morphology.workflow.arguments import fill_in, labels_as_mask, marked_input, wants_mask
 from napari_morphology.workflow.history import Source, Step, history_of
 

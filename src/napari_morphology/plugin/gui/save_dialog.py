@@ -6,7 +6,7 @@ from pathlib import Path
 
 from qtpy.QtWidgets import QFileDialog, QWidget
 
-from napari_morphology.plugin.run_panel import explain
+from napari_morphology.plugin.gui.run_panel import explain
 
 
 def ask_and_save(

@@ -13,15 +13,16 @@ from napari_morphology.chunked.viewing import ready_to_show
 from napari_morphology.core.catalog import Operation
 from napari_morphology.core.lazy import finest_level, is_lazy
 from napari_morphology.core.progress import Progress, tracking
-from napari_morphology.plugin.call import Call
-from napari_morphology.plugin.form import Form
-from napari_morphology.plugin.label_versions import label_notice
+from napari_morphology.plugin.docks.form import Form
+from napari_morphology.plugin.docks.preview import Preview
+from napari_morphology.plugin.docks.safe_removal import guard_removals
+from napari_morphology.plugin.docks.saving import SavePanel
+from napari_morphology.plugin.docks.tabs import join_tabs
+from napari_morphology.plugin.gui.rows import text_label
+from napari_morphology.plugin.gui.run_panel import RunPanel, Task
+from napari_morphology.plugin.model.call import Call
+from napari_morphology.plugin.model.label_versions import label_notice
 from napari_morphology.plugin.presenters import display, finish
-from napari_morphology.plugin.preview import Preview
-from napari_morphology.plugin.run_panel import RunPanel, Task, text_label
-from napari_morphology.plugin.safe_removal import guard_removals
-from napari_morphology.plugin.saving import SavePanel
-from napari_morphology.plugin.tabs import join_tabs
 
 DOCK_WIDTH = 300
 

@@ -3,16 +3,22 @@
 from pathlib import Path
 from typing import Any
 
-from magicgui.widgets import Container, PushButton
+from magicgui.widgets import Container
 from psygnal import Signal
 from qtpy.QtCore import Qt, QTimer
 from qtpy.QtWidgets import QComboBox, QFileDialog
 
-from napari_morphology.plugin.call import origin_of
-from napari_morphology.plugin.controls import labeled_column, side_by_side
-from napari_morphology.plugin.layers import is_preview
+from napari_morphology.plugin.gui.rows import (
+    holding,
+    labeled_column,
+    side_by_side,
+    small_button,
+    text_label,
+)
+from napari_morphology.plugin.gui.run_panel import explain
+from napari_morphology.plugin.model.call import origin_of
+from napari_morphology.plugin.model.layers import is_preview
 from napari_morphology.plugin.presenters import recent_measurements
-from napari_morphology.plugin.run_panel import explain, text_label
 from napari_morphology.workflow.history import Source, Step, history_of
 from napari_morphology.workflow.recipes import Recipe
 
@@ -22,20 +28,6 @@ _NOTHING = "Run an operation first, or open a saved recipe."
 _POLL_MS = 300
 _LONGEST_LABEL = 10
 _LIST_WIDTH = 280
-
-
-def small_button(text: str, tooltip: str) -> PushButton:
-    button = PushButton(text=text, tooltip=tooltip)
-    button.native.setFixedWidth(72)
-    return button
-
-
-def holding(native: Any) -> Container:
-    """A Qt widget as one of magicgui's."""
-    holder: Container = Container(labels=False)
-    holder.margins = (0, 0, 0, 0)
-    holder.native.layout().addWidget(native)
-    return holder
 
 
 def short_name(name: str) -> str:

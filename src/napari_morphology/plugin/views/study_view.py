@@ -14,9 +14,10 @@ from qtpy.QtWidgets import (
     QWidget,
 )
 
-from napari_morphology.plugin.run_panel import explain, text_label
-from napari_morphology.plugin.table_model import TableModel
-from napari_morphology.plugin.themed_canvas import ThemedCanvas, docked
+from napari_morphology.plugin.gui.rows import text_label
+from napari_morphology.plugin.gui.run_panel import explain
+from napari_morphology.plugin.views.table_model import TableModel
+from napari_morphology.plugin.views.themed_canvas import ThemedCanvas, docked
 from napari_morphology.workflow.study_plot import parameter_title
 from napari_morphology.workflow.study_result import PARAMETERS, Study
 

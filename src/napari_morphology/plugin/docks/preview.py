@@ -10,12 +10,13 @@ from qtpy.QtCore import QEvent, QObject, QTimer
 from napari_morphology.core.parameters import Kind
 from napari_morphology.granulometry.report import readable_parameters
 from napari_morphology.granulometry.spectrum import Spectrum
-from napari_morphology.plugin.call import Call
-from napari_morphology.plugin.job import Job, is_compiling
-from napari_morphology.plugin.layers import PREVIEW_KEY, is_preview
-from napari_morphology.plugin.plane_call import NoPreviewError, PlaneCall
+from napari_morphology.plugin.gui.job import Job, is_compiling
+from napari_morphology.plugin.gui.rows import text_label
+from napari_morphology.plugin.gui.run_panel import explain
+from napari_morphology.plugin.model.call import Call
+from napari_morphology.plugin.model.layers import PREVIEW_KEY, is_preview
+from napari_morphology.plugin.model.plane_call import NoPreviewError, PlaneCall
 from napari_morphology.plugin.presenters import finish
-from napari_morphology.plugin.run_panel import explain, text_label
 
 _DEBOUNCE_MS = 150
 _POLL_MS = 30

@@ -14,7 +14,7 @@ from napari_morphology.granulometry.plotting import (
     positions,
 )
 from napari_morphology.granulometry.spectrum import Spectrum
-from napari_morphology.plugin.themed_canvas import ThemedCanvas
+from napari_morphology.plugin.views.themed_canvas import ThemedCanvas
 
 DRAG_HINT = "Drag over a range of sizes to see those structures in the image."
 

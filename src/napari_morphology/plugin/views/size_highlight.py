@@ -12,10 +12,9 @@ from qtpy.QtWidgets import QWidget
 from napari_morphology.core.progress import Progress, tracking
 from napari_morphology.granulometry.report import size_range
 from napari_morphology.granulometry.spectrum import Spectrum
-from napari_morphology.plugin.layers import sample_of
-from napari_morphology.plugin.quiet_panel import QuietPanel
-from napari_morphology.plugin.run_panel import Task
-from napari_morphology.plugin.spectrum_link import Link
+from napari_morphology.plugin.gui.run_panel import QuietPanel, Task
+from napari_morphology.plugin.model.layers import sample_of
+from napari_morphology.plugin.model.spectrum_link import Link
 
 
 def _color_against(layer: Any) -> Colormap:

@@ -27,13 +27,14 @@ from qtpy.QtWidgets import (
 
 from napari_morphology.granulometry.report import hint, readable_parameters
 from napari_morphology.granulometry.spectrum import Spectrum
-from napari_morphology.plugin.run_panel import explain, text_label
-from napari_morphology.plugin.save_dialog import ask_and_save
-from napari_morphology.plugin.size_highlight import SizeHighlight
-from napari_morphology.plugin.spectrum_canvas import DRAG_HINT, SpectrumCanvas
-from napari_morphology.plugin.spectrum_link import Link
-from napari_morphology.plugin.spectrum_table import spectrum_table
-from napari_morphology.plugin.themed_canvas import docked
+from napari_morphology.plugin.gui.rows import text_label
+from napari_morphology.plugin.gui.run_panel import explain
+from napari_morphology.plugin.gui.save_dialog import ask_and_save
+from napari_morphology.plugin.model.spectrum_link import Link
+from napari_morphology.plugin.views.size_highlight import SizeHighlight
+from napari_morphology.plugin.views.spectrum_canvas import DRAG_HINT, SpectrumCanvas
+from napari_morphology.plugin.views.spectrum_table import spectrum_table
+from napari_morphology.plugin.views.themed_canvas import docked
 from napari_morphology.workflow.output import export_spectra
 from napari_morphology.workflow.spectrum_files import load_spectrum, save_spectrum
 

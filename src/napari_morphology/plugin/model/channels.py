@@ -8,7 +8,7 @@ from napari.layers import Image, Layer
 from numpy.typing import NDArray
 
 from napari_morphology.color.pixels import white_level
-from napari_morphology.plugin.layers import is_rgb, layer_data, sample_of
+from napari_morphology.plugin.model.layers import is_rgb, layer_data, sample_of
 
 # A larger image is not read on the GUI thread just to show its white level.
 _LARGEST_SCAN = 50_000_000

@@ -9,10 +9,9 @@ import numpy as np
 from magicgui.widgets import ComboBox, PushButton
 from napari.layers import Image, Labels, Layer
 
-from napari_morphology.plugin.controls import narrow, side_by_side
-from napari_morphology.plugin.controls.numbers import float_box, set_float
-from napari_morphology.plugin.layers import calibration_of, is_preview, layer_data
-from napari_morphology.plugin.run_panel import text_label
+from napari_morphology.plugin.gui.numbers import float_box, set_float
+from napari_morphology.plugin.gui.rows import narrow, side_by_side, text_label
+from napari_morphology.plugin.model.layers import calibration_of, is_preview, layer_data
 from napari_morphology.workflow.layout import Calibration
 from napari_morphology.workflow.pictures import Picture, read_header
 

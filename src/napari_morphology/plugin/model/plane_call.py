@@ -13,8 +13,8 @@ from napari_morphology.color.names import as_ordering
 from napari_morphology.color.pixels import Sample
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.progress import Progress, portion, tracking
-from napari_morphology.plugin.call import Call
-from napari_morphology.plugin.layers import is_rgb, layer_data
+from napari_morphology.plugin.model.call import Call
+from napari_morphology.plugin.model.layers import is_rgb, layer_data
 
 # Of a plane with more pixels than the first, a square with the side of the second is computed.
 LARGEST_PLANE = 4096**2

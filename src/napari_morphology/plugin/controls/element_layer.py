@@ -11,8 +11,9 @@ from qtpy.QtCore import QTimer
 from napari_morphology.core.arrays import as_array, foreground_of
 from napari_morphology.core.choices import DrawnElement
 from napari_morphology.core.space import MAX_NDIM
-from napari_morphology.plugin.controls import Target, narrow, side_by_side
-from napari_morphology.plugin.layers import is_rgb, layer_data
+from napari_morphology.plugin.controls import Target
+from napari_morphology.plugin.gui.rows import narrow, side_by_side
+from napari_morphology.plugin.model.layers import is_rgb, layer_data
 
 # The element is read on the GUI thread, and kept in the history of each result.
 _MOST_PIXELS = 256 * 256

@@ -4,12 +4,14 @@ import logging
 from collections.abc import Callable
 from typing import Any
 
-from magicgui.widgets import Container, Label, ProgressBar, PushButton
+from magicgui.widgets import Container, ProgressBar, PushButton
 from psygnal import Signal
-from qtpy.QtCore import Qt, QTimer
+from qtpy.QtCore import QTimer
+from qtpy.QtWidgets import QWidget
 
 from napari_morphology.core.progress import Progress
-from napari_morphology.plugin.job import Job, is_compiling
+from napari_morphology.plugin.gui.job import Job, is_compiling
+from napari_morphology.plugin.gui.rows import text_label
 
 # What to do in the background, and what to do with its result on the GUI thread. The latter
 # returns a sentence for the user.
@@ -17,18 +19,6 @@ Task = tuple[Callable[[Progress], Any], Callable[[Any], str]]
 
 _POLL_MS = 40
 _ERROR_STYLE = "color: #e5533d;"
-
-
-def text_label(text: str = "") -> Label:
-    """A label that wraps, and never reads a layer's or a file's name as markup."""
-    label = Label(value=text)
-    label.native.setTextFormat(Qt.TextFormat.PlainText)
-    label.native.setWordWrap(True)
-    policy = label.native.sizePolicy()
-    policy.setHorizontalPolicy(policy.Policy.Ignored)
-    policy.setVerticalPolicy(policy.Policy.Preferred)
-    label.native.setSizePolicy(policy)
-    return label
 
 
 def explain(error: Exception) -> str:
@@ -123,3 +113,18 @@ class RunPanel(Container):
             self.bar.value = int(1000 * job.fraction)
             first_time = "Compiling for this type of image. That happens only the first time…"
             self.say(first_time if is_compiling() else "Working…")
+
+
+class QuietPanel(RunPanel):
+    """It is never shown, speaks through `tell`, and ends its work when its owner is closed."""
+
+    def __init__(
+        self, make_task: Callable[[], Task], owner: QWidget, tell: Callable[[str], None]
+    ) -> None:
+        super().__init__(make_task)
+        self._tell = tell
+        self.native.setParent(owner)
+        self.native.hide()
+
+    def say(self, message: str, error: bool = False) -> None:
+        self._tell(f"{message} {self.bar.value / self.bar.max:.0%}" if self.busy else message)

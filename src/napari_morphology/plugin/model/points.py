@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from napari.layers import Layer, Points
 
-from napari_morphology.plugin.layers import layer_data
+from napari_morphology.plugin.model.layers import layer_data
 
 
 def with_coordinates(arguments: Mapping[str, Any], target: Layer) -> dict[str, Any]:

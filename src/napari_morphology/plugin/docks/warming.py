@@ -9,7 +9,7 @@ from qtpy.QtCore import QTimer
 from napari_morphology.core.catalog import find_operation
 from napari_morphology.core.progress import Progress, steps, tracking
 from napari_morphology.core.shapes import box, disk
-from napari_morphology.plugin.job import Job
+from napari_morphology.plugin.gui.job import Job
 
 # Long enough for the dock to be drawn, and for someone who is only browsing to move on.
 DELAY_MS = 700

@@ -10,21 +10,16 @@ from psygnal import Signal
 
 from napari_morphology.core.catalog import Family, Operation
 from napari_morphology.core.parameters import Kind
-from napari_morphology.plugin.call import Call, prepare
-from napari_morphology.plugin.channel_picker import ChannelPicker
-from napari_morphology.plugin.channels import Channels
-from napari_morphology.plugin.controls import (
-    Control,
-    Target,
-    control_for,
-    labeled_column,
-    tooltips_of,
-)
+from napari_morphology.plugin.controls import Control, Target, control_for, tooltips_of
 from napari_morphology.plugin.controls.layer import LayerControl
-from napari_morphology.plugin.layers import is_preview
-from napari_morphology.plugin.pixel_size import PixelSizeRows
-from napari_morphology.plugin.space_picker import SpacePicker
-from napari_morphology.plugin.warming import Warmer
+from napari_morphology.plugin.docks.channel_picker import ChannelPicker
+from napari_morphology.plugin.docks.pixel_size import PixelSizeRows
+from napari_morphology.plugin.docks.space_picker import SpacePicker
+from napari_morphology.plugin.docks.warming import Warmer
+from napari_morphology.plugin.gui.rows import labeled_column
+from napari_morphology.plugin.model.call import Call, prepare
+from napari_morphology.plugin.model.channels import Channels
+from napari_morphology.plugin.model.layers import is_preview
 
 _FROM_THE_LAYER = {"axes", "spacing", "unit", "channel_axis", "alpha", "progress"}
 _LIST_EVENTS = ("inserted", "removed", "moved", "changed", "renamed")

@@ -8,9 +8,9 @@ from napari.layers import Image, Labels, Layer
 from qtpy.QtWidgets import QFileDialog
 
 from napari_morphology.core.progress import Progress
-from napari_morphology.plugin.layers import is_rgb, layer_data, layout_of
-from napari_morphology.plugin.run_panel import RunPanel, Task
-from napari_morphology.plugin.save_dialog import file_stem
+from napari_morphology.plugin.gui.run_panel import RunPanel, Task
+from napari_morphology.plugin.gui.save_dialog import file_stem
+from napari_morphology.plugin.model.layers import is_rgb, layer_data, layout_of
 from napari_morphology.workflow.history import HISTORY_KEY, SHAPE_KEY
 from napari_morphology.workflow.ome_zarr import SUFFIX, ZarrImage, read_ome_zarr, write_ome_zarr
 

@@ -15,8 +15,8 @@ from napari_morphology.core.lazy import is_lazy
 from napari_morphology.granulometry.bands import structures_in
 from napari_morphology.granulometry.objects import label_numbers
 from napari_morphology.granulometry.spectrum import Spectrum
-from napari_morphology.plugin.call import Call
-from napari_morphology.plugin.layers import layer_data
+from napari_morphology.plugin.model.call import Call
+from napari_morphology.plugin.model.layers import layer_data
 
 # By the results' identities, since a table cannot be a key.
 _links: dict[int, "Link"] = {}

@@ -1,0 +1,1 @@
+"""From layers to a call of an operation, and back. Nothing here needs Qt."""
