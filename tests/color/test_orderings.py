@@ -1,4 +1,5 @@
 import json
+import operator
 import pickle
 from functools import partial
 
@@ -11,6 +12,7 @@ from napari_morphology.color import pixels
 from napari_morphology.color.extrema import extrema
 from napari_morphology.color.names import as_ordering
 from napari_morphology.color.palette import lexical_order, lexical_ranks
+from napari_morphology.workflow.script import _Writer
 from tests.color import naive_color as naive
 from tests.strategies import DTYPES, random_image
 
@@ -34,8 +36,8 @@ def row(*colors):
         (o.Lexicographic(), lambda color: ()),
         (o.Lexicographic((2, 0)), lambda color: (color[2], color[0])),
         (o.Luminance(), naive.luminance_key),
-        (o.Luminance(200), partial(naive.luminance_key, reference=200)),
-        (o.Saturation(45), partial(naive.saturation_key, reference=45)),
+        (o.Luminance(reference_hue=200), partial(naive.luminance_key, reference=200)),
+        (o.Saturation(reference_hue=45), partial(naive.saturation_key, reference=45)),
         (o.Hue(), naive.hue_key),
         (o.Hue(250), partial(naive.hue_key, reference=250)),
         (o.Hue(70, opposite=True), partial(naive.hue_key, reference=250)),
@@ -150,7 +152,7 @@ class TestMajority:
         counts = np.bincount(fitted.value(image).astype(int).ravel())
         assert len(counts) > 1
         assert (np.diff(counts) < 0).all()
-        assert len(set(fitted.census.places)) == len(counts)
+        assert len(set(fitted.census["places"])) == len(counts)
 
     def test_an_unseen_color_is_the_rarest(self):
         fitted = o.Majority().fit(stripes(1, 5))
@@ -159,7 +161,7 @@ class TestMajority:
 
 CONTENT_DEPENDENT = [
     o.Hue("weighted-mean", weighted=True, opposite=True),
-    o.Luminance("most-frequent"),
+    o.Luminance(reference_hue="most-frequent"),
     o.PrincipalComponent(),
     o.Majority(),
     o.Majority(5, background=(1, 2, 3), ties="background"),
@@ -174,6 +176,23 @@ def test_an_ordering_can_be_stored(image, ordering):
         restored = as_ordering(json.loads(json.dumps(version.to_dict())))
         assert restored == version
         assert np.array_equal(restored.rank(image), ordering.rank(image))
+
+
+def test_a_script_of_a_fit_needs_public_names_only(image):
+    fitted = o.Majority(5).fit(image)
+    assert eval(_Writer({}, []).literal(fitted), {"mm": mm, "np": np}) == fitted
+
+
+@pytest.mark.parametrize("ordering", [o.Similarity(), o.Difference(), o.Luminance()], ids=repr)
+def test_one_fit_serves_rgb_and_rgba(image, ordering):
+    opaque = np.dstack([image, np.full(image.shape[:2], 255, np.uint8)])
+    assert np.array_equal(ordering.fit(opaque).rank(image), ordering.rank(image))
+    assert np.array_equal(ordering.fit(image).rank(opaque), ordering.rank(image))
+
+
+def test_a_fit_to_no_pixels_can_be_stored():
+    fitted = o.Majority().fit(np.full((2, 2, 3), np.nan))
+    assert as_ordering(json.loads(json.dumps(fitted.to_dict()))) == fitted
 
 
 @pytest.mark.parametrize("ordering", CONTENT_DEPENDENT, ids=repr)
@@ -223,6 +242,12 @@ def test_lexical_ranks_with_keys_of_every_width(rng, count):
         (lambda: as_ordering(o.Hue), r"Hue\(\)"),
         (lambda: as_ordering({"type": "Hue", "shade": 1}), "setting of ordering"),
         (lambda: o.Hue("red"), "reference_hue"),
+        (lambda: o.Ordering(), "abstract"),
+        (lambda: o.Hue(30, True), "positional"),
+        (lambda: o.Luminance(30), "positional"),
+        (lambda: o.PrincipalComponent(True), "positional"),
+        (lambda: operator.setitem(o.NAMES, "mine", o.Hue()), "assignment"),
+        (lambda: o.Majority(census={"colors": [[1], [2]], "levels": [0], "places": [0]}), "census"),
         (lambda: o.Majority(0), "colors"),
         (lambda: o.Majority(merge=5), "merge"),
         (lambda: o.Difference("xyz"), "space"),

@@ -57,7 +57,7 @@ def test_settings_show_for_the_chosen_ordering_only(viewer, open_widget, click_r
     hue["weighted"].box.value = True
     assert not hue["weighted"].box.native.isHidden()
     click_run(widget)
-    expected = mm.morphological_gradient(o.Hue("mean", True).value(image), mm.box((3, 3)))
+    expected = mm.morphological_gradient(o.Hue("mean", weighted=True).value(image), mm.box((3, 3)))
     assert_array_equal(viewer.layers[-1].data, expected)
     choose(widget, o.Lexicographic)["priority"].edit.value = "blue"
     assert hue["weighted"].box.native.isHidden()

@@ -1,13 +1,13 @@
 """Orderings that treat a color as a plain vector, and so take any number of channels."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Annotated, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from napari_morphology.color.ordering import Ordering, as_colors, color_for
+from napari_morphology.color.ordering import Ordering, WindowOrdering, as_colors, color_for
 from napari_morphology.color.palette import Palette, tie_order
 from napari_morphology.color.pixels import ChannelAxis, Sample, as_real
 from napari_morphology.color.windows import WindowRule
@@ -113,7 +113,7 @@ def squared_lengths(vectors: NDArray) -> NDArray:
 
 
 @dataclass(frozen=True)
-class PrincipalComponent(Ordering):
+class PrincipalComponent(WindowOrdering):
     """Rank colors along the direction in which they vary most, toward the brighter end.
 
     The value is the projection on the whole image's axis.
@@ -123,14 +123,14 @@ class PrincipalComponent(Ordering):
     local : bool
         Find the direction anew in each window, as Cheng does. The laws of openings then fail.
     axis : tuple of float, optional
-        The direction, which `fit` finds.
+        The direction in color space, with a number for each channel. By default `fit` finds it.
     """
 
+    _: KW_ONLY
     local: Annotated[bool, Setting(label="Per window (Cheng)")] = False
-    axis: Sequence[float] | None = field(default=None, kw_only=True)
+    axis: Sequence[float] | None = None
 
-    @property
-    def depends_on_window(self) -> bool:
+    def _is_local(self) -> bool:
         return self.local
 
     def _check(self) -> None:

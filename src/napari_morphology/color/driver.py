@@ -10,7 +10,12 @@ from numpy.typing import DTypeLike, NDArray
 
 from napari_morphology.color.channel_orderings import Marginal
 from napari_morphology.color.names import as_ordering
-from napari_morphology.color.ordering import Ordering, RankedFrame, ranking_memory
+from napari_morphology.color.ordering import (
+    Ordering,
+    RankedFrame,
+    depends_on_window,
+    ranking_memory,
+)
 from napari_morphology.color.pixels import Sample, check_max_value, without_alpha
 from napari_morphology.core.arrays import as_pixel_value, native_dtype, read_only, working_dtype
 from napari_morphology.core.borders import Border, with_border
@@ -38,7 +43,7 @@ def fitted_ordering(image: Any, space: Space, options: Mapping[str, Any]) -> Ord
 
 def require_global(ordering: Ordering | None, user: str) -> None:
     """Refuse an ordering that depends on the window, where the laws are needed."""
-    if ordering is not None and ordering.depends_on_window:
+    if depends_on_window(ordering):
         raise ValueError(
             f"ordering ranks colors anew in each window, but {user} needs one order for the whole "
             'image. Use the tie rule "channels" or "background", a single reference color, or the '

@@ -17,7 +17,7 @@ from napari_morphology.color.extrema import (
     lab,
     similarity_table,
 )
-from napari_morphology.color.ordering import Ordering, as_colors, color_for
+from napari_morphology.color.ordering import Ordering, WindowOrdering, as_colors, color_for
 from napari_morphology.color.palette import Palette
 from napari_morphology.color.windows import WindowRule
 from napari_morphology.core.parameters import Setting
@@ -64,7 +64,7 @@ class Difference(Ordering):
 
 
 @dataclass(frozen=True)
-class Similarity(Ordering):
+class Similarity(WindowOrdering):
     """Rank colors by how much they resemble a color of your choice, in brightness and in tint.
 
     The value is the similarity, from 0 to 1 (Yeh 5.5).
@@ -84,8 +84,7 @@ class Similarity(Ordering):
 
     _expects_rgb: ClassVar[bool] = True
 
-    @property
-    def depends_on_window(self) -> bool:
+    def _is_local(self) -> bool:
         return self.reference is not None and isinstance(self.reference[0], tuple)
 
     def _check(self) -> None:

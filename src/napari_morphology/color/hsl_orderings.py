@@ -1,6 +1,6 @@
 """Orderings by luminance, saturation and hue in the double cone (Ledda §3.2.2)."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Annotated, ClassVar, Literal, Self, get_args
 
 import numpy as np
@@ -30,8 +30,9 @@ def hexcone(rgb: NDArray) -> tuple[NDArray, NDArray, NDArray]:
 
 @dataclass(frozen=True)
 class _HslOrdering(Ordering):
+    _: KW_ONLY
     reference_hue: float | HueSource = 0
-    opposite: Annotated[bool, Setting(label="Opposite hue")] = field(default=False, kw_only=True)
+    opposite: Annotated[bool, Setting(label="Opposite hue")] = False
 
     _expects_rgb: ClassVar[bool] = True
 
@@ -146,6 +147,8 @@ class Hue(_HslOrdering):
         Use the hue across the circle from that, so that the image's main hue is background.
     """
 
+    reference_hue: float | HueSource = 0
+    _: KW_ONLY
     weighted: Annotated[bool, Setting(label="Weight by saturation")] = False
 
     def _keys(self, colors: NDArray) -> list[NDArray]:

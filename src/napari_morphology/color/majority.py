@@ -1,7 +1,7 @@
 """Ledda's majority ordering (§3.3)."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -15,12 +15,12 @@ from napari_morphology.color.clustering import (
     find_centers,
     nearest,
 )
-from napari_morphology.color.ordering import Ordering, as_colors, color_for
+from napari_morphology.color.ordering import WindowOrdering, as_colors, color_for
 from napari_morphology.color.palette import Palette, find_colors, lexical_ranks
 from napari_morphology.color.peer_groups import smoothness_weights
 from napari_morphology.color.pixels import Sample, as_real
 from napari_morphology.color.windows import WindowRule
-from napari_morphology.core.arrays import for_kernel
+from napari_morphology.core.arrays import as_array, for_kernel
 from napari_morphology.core.checks import describe, one_of, whole_number
 from napari_morphology.core.parameters import Setting
 from napari_morphology.kernels import color as kernels
@@ -29,24 +29,48 @@ _WINDOW_RULES = {"nearest-color": kernels.NEAREST_COLOR, "nearest-pixel": kernel
 
 
 @dataclass(frozen=True, eq=False)
-class Census:
-    """Colors or cluster centers, with the level of each, and its place among those of its level."""
+class Census(Mapping[str, NDArray]):
+    """Colors or cluster centers, with the level of each, and its place among those of its level.
+
+    It is a mapping, so that recipes and scripts store it as one and need not name this class.
+    """
 
     colors: NDArray
     levels: NDArray
     places: NDArray
 
+    @classmethod
+    def of(cls, given: Any) -> "Census":
+        """The census of a stored mapping."""
+        if isinstance(given, Census):
+            return given
+        if isinstance(given, Mapping) and set(given) == {"colors", "levels", "places"}:
+            census = cls(**{name: as_array(item, "census").copy() for name, item in given.items()})
+            rows = census.colors.shape[:-1] if len(census.colors) else (0,)
+            if len(rows) == 1 and census.levels.shape == census.places.shape == rows:
+                return census
+        raise ValueError(f"census must be as fit() made it, not {describe(given)}.")
+
+    def __getitem__(self, name: str) -> NDArray:
+        return vars(self)[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(vars(self))
+
+    def __len__(self) -> int:
+        return len(vars(self))
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Census) and all(
-            map(np.array_equal, vars(self).values(), vars(other).values())
+            np.array_equal(self[name].ravel(), other[name].ravel()) for name in self
         )
 
     def __hash__(self) -> int:
-        return hash(self.colors.shape)
+        return hash(len(self.colors))
 
 
 @dataclass(frozen=True)
-class Majority(Ordering):
+class Majority(WindowOrdering):
     """Rank colors by how rare they are: the most frequent is background, whatever its shade.
 
     It works on gray images too. The value is the level: 0 for the most frequent color, and one
@@ -70,22 +94,20 @@ class Majority(Ordering):
         Counts that differ by less than this share, such as 0.05, get one level (3.75).
     merged_count : str
         Merged colors count as their "mean" or as their "sum".
+    census : mapping, optional
+        What `fit` has counted, for passing on unchanged. With it, no image is counted again.
     """
 
     colors: int | Literal["auto"] | None = None
-    quantizer: Quantizer = field(default="median-cut", kw_only=True)
-    background: Sequence[float] | None = field(default=None, kw_only=True)
-    ties: Literal["channels", "background", "nearest-color", "nearest-pixel"] = field(
-        default="channels", kw_only=True
-    )
-    merge: Annotated[float, Setting(label="Merge counts within", minimum=0, maximum=1)] = field(
-        default=0.0, kw_only=True
-    )
-    merged_count: Literal["mean", "sum"] = field(default="mean", kw_only=True)
-    census: Census | None = field(default=None, kw_only=True, repr=False)
+    _: KW_ONLY
+    quantizer: Quantizer = "median-cut"
+    background: Sequence[float] | None = None
+    ties: Literal["channels", "background", "nearest-color", "nearest-pixel"] = "channels"
+    merge: Annotated[float, Setting(label="Merge counts within", minimum=0, maximum=1)] = 0.0
+    merged_count: Literal["mean", "sum"] = "mean"
+    census: Mapping[str, Any] | None = field(default=None, repr=False)
 
-    @property
-    def depends_on_window(self) -> bool:
+    def _is_local(self) -> bool:
         return self.ties in _WINDOW_RULES
 
     def _check(self) -> None:
@@ -95,11 +117,8 @@ class Majority(Ordering):
             self._set("colors", whole_number("colors", self.colors, 1, MOST_COLORS))
         if self.background is not None:
             self._set("background", as_colors("background", self.background))
-        census: Any = self.census
-        if isinstance(census, Mapping) and set(census) == {"colors", "levels", "places"}:
-            self._set("census", Census(**{name: np.array(item) for name, item in census.items()}))
-        elif not isinstance(census, Census | None):
-            raise TypeError(f"census must come from fit(), not be {describe(census)}.")
+        if self.census is not None:
+            self._set("census", Census.of(self.census))
 
     def _has_alpha(self, channels: int) -> bool:
         return channels == 4 and len(self.background or ()) == 3
@@ -172,8 +191,7 @@ class Majority(Ordering):
         return self._keys(colors)
 
     def _keys(self, colors: NDArray) -> list[NDArray]:
-        census = self.census
-        assert census is not None
+        census = Census.of(self.census)
         if not len(census.colors):
             return [np.zeros(len(colors))]
         if census.colors.shape[1] != colors.shape[1]:

@@ -1,10 +1,11 @@
 """What every ordering shares, and a frame in rank space."""
 
 import dataclasses
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -30,8 +31,11 @@ _KEY_BLOCK = 2**14
 
 
 @dataclass(frozen=True)
-class Ordering:
+class Ordering(ABC):
     """A total order of colors. After an ordering's own rules, ties go by green, red, then blue.
+
+    This is the base of the classes in `orderings`, for `isinstance` and annotations. It cannot be
+    made itself, and subclassing it is not supported: what a subclass must define is private.
 
     In `fit`, `rank` and `value`, the channels are the last axis unless `channel_axis` says
     otherwise, and a single plane is gray.
@@ -59,11 +63,6 @@ class Ordering:
             check_max_value(self.max_value)
         self._check()
 
-    @property
-    def depends_on_window(self) -> bool:
-        """Whether two colors compare differently from place to place, so that no law holds."""
-        return False
-
     def fit(self, image: ArrayLike, *, channel_axis: ChannelAxis = "last") -> Self:
         """A copy with everything that depends on the image's content frozen.
 
@@ -74,7 +73,9 @@ class Ordering:
         without_alpha(np.empty(sample.channels), alpha)
         sample = replace(sample, alpha=alpha)
         white = sample.white_level() if self.max_value is None else self.max_value
-        fitted = replace(self, max_value=white, alpha=alpha)._fitted(sample)
+        # Where four channels mean RGBA, a fit to those must not take the blue of RGB for opacity.
+        frozen_alpha = self.alpha if self._expects_rgb else alpha
+        fitted = replace(self, max_value=white, alpha=frozen_alpha)._fitted(sample)
         # Settings that do not suit these channels are refused now, even for an empty image.
         fitted._keys(np.zeros((0, sample.channels)))
         return fitted
@@ -90,7 +91,10 @@ class Ordering:
         return ranked.values(ranked.ranks)
 
     def to_dict(self) -> dict[str, Any]:
-        """The settings as plain data for JSON. Any `ordering` argument takes them back."""
+        """The settings as plain data for JSON. Any `ordering` argument takes them back.
+
+        The key "type" holds the class's name, and the others its arguments, defaults left out.
+        """
         changed = {
             field.name: _plain(getattr(self, field.name))
             for field in dataclasses.fields(self)
@@ -113,7 +117,7 @@ class Ordering:
         assert self.max_value is not None
         return float(self.max_value)
 
-    def _check(self) -> None:
+    def _check(self) -> None:  # noqa: B027
         """Check the settings that their annotations do not describe, and make them plain."""
 
     def _alpha_for(self, channels: int) -> bool:
@@ -125,9 +129,9 @@ class Ordering:
     def _fitted(self, sample: Sample) -> Self:
         return self
 
+    @abstractmethod
     def _keys(self, colors: NDArray) -> list[NDArray]:
         """Keys that rise with rank, the leading one first. Each depends on its own color only."""
-        raise NotImplementedError
 
     def _all_keys(self, colors: NDArray) -> list[NDArray]:
         def band(start: int, stop: int) -> list[list[NDArray]]:
@@ -144,8 +148,22 @@ class Ordering:
     def _has_whole_values(self, dtype: np.dtype) -> bool:
         return False
 
+
+class WindowOrdering(Ordering):
+    """An ordering that, with some settings, compares colors anew in each window."""
+
+    @abstractmethod
+    def _is_local(self) -> bool:
+        """Whether it has those settings."""
+
+    @abstractmethod
     def _window_rule(self, colors: NDArray, values: NDArray) -> WindowRule:
-        raise NotImplementedError
+        """How to choose among these colors, which are in rising order and have these values."""
+
+
+def depends_on_window(ordering: Ordering | None) -> TypeGuard[WindowOrdering]:
+    """Whether two colors compare differently from place to place, so that no law holds."""
+    return isinstance(ordering, WindowOrdering) and ordering._is_local()
 
 
 def settings_of(kind: type[Ordering]) -> list[Parameter]:
@@ -154,8 +172,6 @@ def settings_of(kind: type[Ordering]) -> list[Parameter]:
 
 
 def _plain(value: Any) -> Any:
-    if dataclasses.is_dataclass(value):
-        value = vars(value)
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, tuple):
@@ -206,11 +222,11 @@ class RankedFrame:
     """
 
     def __init__(self, frame: NDArray, ordering: Ordering) -> None:
-        self._ordering = ordering
+        self._ordering, self._alpha = ordering, ordering._alpha_for(frame.shape[-1])
         with portion(0, 0.5):
             palette = Palette.of(frame)
         with portion(0.5, 1):
-            keys = ordering._all_keys(without_alpha(palette.colors, ordering.alpha))
+            keys = ordering._all_keys(without_alpha(palette.colors, self._alpha))
             # The palette is in the order that settles ties.
             self._order = lexical_order(keys)
         count = len(self._order)
@@ -224,11 +240,11 @@ class RankedFrame:
 
     def erode(self, ranks: NDArray, element: Element) -> NDArray:
         """The erosion of ranks, by the window's own rule if the ordering has one."""
-        return self._choose(ranks, element, False) if self._is_local else erode(ranks, element)
+        return self._rule.choose(ranks, element, False) if self._rule else erode(ranks, element)
 
     def dilate(self, ranks: NDArray, element: Element) -> NDArray:
         """The dilation of ranks, by the window's own rule if the ordering has one."""
-        return self._choose(ranks, element, True) if self._is_local else dilate(ranks, element)
+        return self._rule.choose(ranks, element, True) if self._rule else dilate(ranks, element)
 
     def colors(self, ranks: NDArray, original: NDArray) -> NDArray:
         """The colors of ranks. A missing pixel stays as it is in `original`."""
@@ -255,13 +271,9 @@ class RankedFrame:
             ranks = np.nan_to_num(ranks, posinf=len(table), neginf=0).astype(np.intp)
         return look_up(table, ranks, "clip")
 
-    @property
-    def _is_local(self) -> bool:
-        return self._ordering.depends_on_window
-
     @cached_property
     def _opaque(self) -> NDArray:
-        return without_alpha(self._palette, self._ordering.alpha)
+        return without_alpha(self._palette, self._alpha)
 
     @cached_property
     def _values(self) -> NDArray:
@@ -269,8 +281,7 @@ class RankedFrame:
         return self._ordering._value(leading, self._opaque.shape[1])
 
     @cached_property
-    def _rule(self) -> WindowRule:
+    def _rule(self) -> WindowRule | None:
+        if not depends_on_window(self._ordering):
+            return None
         return self._ordering._window_rule(self._opaque, self._values)
-
-    def _choose(self, ranks: NDArray, element: Element, upper: bool) -> NDArray:
-        return self._rule.choose(ranks, element, upper)

@@ -1,6 +1,7 @@
 """The orderings of colors, for the `ordering` argument of the operators and spectra.
 
 An `ordering` is one of these objects, a name from `NAMES`, or what an object's `to_dict` gave.
+`NAMES` is a read-only mapping from each name to its object. The objects cannot be changed either.
 """
 
 from napari_morphology.color.channel_orderings import Lexicographic as Lexicographic

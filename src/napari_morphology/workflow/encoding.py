@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from napari_morphology.color.majority import Census
 from napari_morphology.color.ordering import Ordering
 from napari_morphology.core.catalog import PACKAGE, all_operations
 from napari_morphology.core.checks import require_memory
@@ -37,7 +36,7 @@ def _known_classes() -> dict[str, type]:
 
     return {
         cls.__name__: cls
-        for cls in (Census, *family(Choice), *family(Ordering))
+        for cls in (*family(Choice), *family(Ordering))
         if dataclasses.is_dataclass(cls)
         and cls.__module__.startswith(f"{PACKAGE}.")
         # A recipe must open without napari.
