@@ -4,12 +4,13 @@ import dask.array as da
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from scipy import ndimage
 
 import napari_morphology as mm
 from tests import naive
-from tests.strategies import DTYPES, images_with_elements, random_image
+from tests.strategies import DTYPES, generators, images_with_elements, random_image
 
 NAMES = ["erosion", "dilation", "opening", "closing"]
 
@@ -53,6 +54,25 @@ def test_large_elements(element, shape, rng):
     image[rng.random(shape) < 0.05] = np.nan
     check("erosion", image, element)
     check("dilation", image, element)
+
+
+@settings(max_examples=150)
+@given(rng=generators, dtype=st.sampled_from(["u1", "f4"]))
+def test_short_boxes_with_any_origin(rng, dtype):
+    shape = rng.integers(1, 3), rng.integers(1, 14), rng.choice([16, 64, 65, 131, 1030, 4200])
+    sides = rng.integers(1, 3), rng.integers(2, 24), rng.choice([1, 2, 4, 5, 17])
+    if shape[-1] < 100 and rng.random() < 0.3:
+        sides = 1, 3, 300
+    image = random_image(rng, shape, dtype)
+    if dtype == "f4":
+        image[rng.random(shape) < rng.choice([0.001, 0.9])] = np.nan
+    element = mm.Element(np.ones(sides), origin=rng.integers(0, sides))
+    check(rng.choice(["erosion", "dilation"]), image, element)
+
+
+def test_a_box_that_lies_beside_its_origin(rng):
+    for margins in ((0, 6), (0, 0)), ((0, 0), (9, 0)), ((1, 1), (1, 1)):
+        check("erosion", random_image(rng, (9, 70)), mm.Element(np.pad(np.ones((4, 3)), margins)))
 
 
 @pytest.mark.parametrize(
@@ -130,7 +150,9 @@ def test_any_memory_layout(rng, tmp_path):
         assert_array_equal(np.asarray(mm.opening(variant, mm.disk(2))), expected, strict=True)
 
 
-@pytest.mark.parametrize("element", [mm.disk(6), mm.box((31, 31)), mm.line(31, 45)], ids=repr)
+@pytest.mark.parametrize(
+    "element", [mm.disk(6), mm.box((7, 7)), mm.box((31, 31)), mm.line(31, 45)], ids=repr
+)
 def test_one_thread_equals_many(element, rng):
     image = random_image(rng, (1201, 1303), "u2")
     mm.set_threads(1)

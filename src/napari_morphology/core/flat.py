@@ -14,20 +14,25 @@ from napari_morphology.core.arrays import as_volume, value_range
 from napari_morphology.core.progress import portion, steps
 from napari_morphology.core.threads import in_bands
 from napari_morphology.kernels.flat import (
-    MAX_TAPS,
+    box_extremum,
+    box_scratch_size,
     chord_extremum,
     run_extremum,
     scratch_size,
 )
+from napari_morphology.kernels.folds import MAX_TAPS
 
 # Up to this many rows, reading them all is faster than the constant-time pass.
 _SHORT_RUN = 13
-# The same for rows so long that they do not fit in the first cache together.
-_SHORT_RUN_OF_LONG_ROWS, _LONG_ROW_BYTES = 8, 4096
+# Rectangles of so many rows are fastest four rows at a time, in an image at least a vector wide.
+_SHORT_BOX, _VECTOR_BYTES = range(3, 22), 64
 # Rows are cut into tiles of this many bytes, so that the accumulators stay in the first cache.
 _TILE_BYTES = 8192
 # What two kernels in a row work on, so that it stays in the second cache.
 _CHUNK_BYTES = 400_000
+
+# A rectangle of offsets, as (dy, rows, dx, columns).
+_Box = tuple[int, int, int, int]
 
 
 @dataclass(frozen=True)
@@ -92,14 +97,17 @@ class Window:
         return cls(_sorted(np.column_stack([length, dx, dz, dy])))
 
     @cached_property
-    def for_long_rows(self) -> "Window":
-        """The same offsets, with the rows of a middling rectangle as a run."""
-        length, dx, dz, dy = self.chords.T
-        if self.runs or not _SHORT_RUN_OF_LONG_ROWS < len(dy) <= _SHORT_RUN:
-            return self
-        if np.ptp(length) or np.ptp(dx) or dz.any() or np.ptp(dy) + 1 != len(dy):
-            return self
-        return Window(self.chords[:1] * (1, 1, 0, 0), (_Run(1, int(dy.min()), int(dy.max())),))
+    def short_box(self) -> tuple[tuple[_Run, ...], _Box] | None:
+        """The same offsets as runs and one rectangle that suits `box_extremum`, if they are."""
+        length, dx, dz, dy = zip(*self.chords[: _SHORT_BOX.stop].tolist(), strict=True)
+        runs, top, rows = self.runs, min(dy), len(dy)
+        if len({*length}) > 1 or len({*dx}) > 1 or any(dz) or max(dy) - top + 1 != rows:
+            return None
+        if dy == (0,) and runs and runs[-1].upright:
+            runs, top, rows = runs[:-1], runs[-1].low, runs[-1].high - runs[-1].low + 1
+        if rows in _SHORT_BOX and 0 <= -top < rows and 0 <= -dx[0] < length[0]:
+            return runs, (top, rows, dx[0], length[0])
+        return None
 
     @cached_property
     def reflected(self) -> "Window":
@@ -135,13 +143,13 @@ def extremum(
     with nothing else gives the dtype's lowest (if `upper`) or highest value. With `onto`, that
     array takes part too and receives the result.
     """
-    if frame.shape[-1] * frame.itemsize >= _LONG_ROW_BYTES:
-        window = window.for_long_rows
     work = _Pass(as_volume(frame).shape, value_range(frame.dtype)[not upper], upper)
     original = source = _flattened(frame)
-    runs, fused = list(window.runs), None
-    if onto is None and runs and runs[-1].upright and window.chords[:, 2:].tolist() == [[0, 0]]:
-        fused = runs.pop()
+    runs, box, fused = window.runs, None, None
+    if window.short_box and frame.shape[-1] * frame.itemsize >= _VECTOR_BYTES:
+        runs, box = window.short_box
+    elif onto is None and runs and runs[-1].upright and window.chords[:, 2:].tolist() == [[0, 0]]:
+        runs, fused = runs[:-1], runs[-1]
     share = len(runs) / (len(window.runs) + 1)
     with portion(0, share):
         for run in steps(runs):
@@ -149,7 +157,10 @@ def extremum(
     out = np.empty_like(source) if onto is None else onto.reshape(-1)
     missing = original if keep_nan else original[:0]
     with portion(share, 1):
-        work.over_chords(source, out, window.chords, fused, missing, onto is not None)
+        if box:
+            work.over_box(source, out, box, missing, onto is not None)
+        else:
+            work.over_chords(source, out, window.chords, fused, missing, onto is not None)
     return out.reshape(frame.shape)
 
 
@@ -198,6 +209,25 @@ class _Pass:
 
         in_bands(band, planes * columns, 4 * source.nbytes)
         return out
+
+    def over_box(
+        self, source: NDArray, out: NDArray, box: _Box, missing: NDArray, onto: bool
+    ) -> None:
+        """As `over_chords`, for a window's `short_box`."""
+        (depth, height, width), (dy, rows, dx, columns) = self.shape, box
+        first, last = max(dx, -width), min(dx + columns - 1, width)
+        columns = last - first + 1
+        tiles = -(-width // max(_TILE_BYTES // 2 // out.itemsize, 4 * columns))
+        tile = -(-width // tiles)
+
+        def band(start: int, stop: int) -> None:
+            scratch = np.empty(box_scratch_size(tile + columns, out.itemsize), out.dtype)
+            box_extremum(
+                source, out, missing, self.shape, (dy, rows, first, columns), start, stop, tile,
+                scratch, np.empty(rows + 3, np.intp), onto, self.neutral, self.upper,
+            )  # fmt: skip
+
+        in_bands(band, depth * height, source.nbytes * (3 + rows // 4 + columns.bit_length()))
 
     def over_chords(
         self,

@@ -1,7 +1,6 @@
 """Moving minima and maxima, with whole rows as vector operations.
 
-Images come flattened, with their shape beside them. `upper` selects the maximum. `neutral` is
-the value that never wins: it stands for pixels outside the image and for NaN.
+Images come flattened, with their shape beside them. `upper` and `neutral` are as in `folds`.
 """
 
 from typing import Any
@@ -9,109 +8,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from napari_morphology.kernels.compiler import kernel
-from napari_morphology.kernels.vectors import lanes, load, pick, prefetch, repeat, store
+from napari_morphology.kernels.folds import (
+    MAX_TAPS,
+    NO,
+    ONE,
+    YES,
+    ZERO,
+    blank_outside,
+    fold,
+    fold_four,
+    put_back_nan,
+    set_taps,
+    uncounted,
+)
+from napari_morphology.kernels.vectors import lanes
 
-# These kernels allocate nothing, and reference counting would cost more than a short row does.
-_uncounted = kernel(_nrt=False)
-_inlined = kernel(_nrt=False, forceinline=True)
-
-MAX_TAPS = 4
 _LINE = 64
 _PAGE = 4096
-
-# NumPy scalars, because Numba compiles a callee again for each Python literal that it is given.
-_YES: Any = np.True_
-_NO: Any = np.False_
-_ZERO: Any = np.intp(0)
-_ONE: Any = np.intp(1)
-
-
-@_inlined
-def _fold_towards(
-    out: NDArray,
-    at: int,
-    length: int,
-    source: NDArray,
-    starts: NDArray,
-    count: int,
-    onto: bool,
-    neutral: Any,
-    upper: bool,
-    soon: NDArray,
-    soon_at: int,
-) -> None:
-    step = lanes(out)
-    blank = repeat(neutral)
-    if length < step:
-        for i in range(length):
-            if not onto:
-                out[at + i] = neutral
-            for k in range(count):
-                out[at + i] = pick(out[at + i], source[starts[k] + i], upper)
-        return
-    i = 0
-    while i + 4 * step <= length:
-        for k in range(4):
-            prefetch(soon, soon_at + i + k * step)
-        a = b = c = d = blank
-        if onto:
-            a, b = load(out, at + i), load(out, at + i + step)
-            c, d = load(out, at + i + 2 * step), load(out, at + i + 3 * step)
-        for k in range(count):
-            j = starts[k] + i
-            a = pick(a, load(source, j), upper)
-            b = pick(b, load(source, j + step), upper)
-            c = pick(c, load(source, j + 2 * step), upper)
-            d = pick(d, load(source, j + 3 * step), upper)
-        store(out, at + i, a)
-        store(out, at + i + step, b)
-        store(out, at + i + 2 * step, c)
-        store(out, at + i + 3 * step, d)
-        i += 4 * step
-    while i < length:
-        # The last vector overlaps the one before it; taking an extremum twice changes nothing.
-        i = min(i, length - step)
-        a = load(out, at + i) if onto else blank
-        for k in range(count):
-            a = pick(a, load(source, starts[k] + i), upper)
-        store(out, at + i, a)
-        i += step
-
-
-@_inlined
-def _fold(
-    out: NDArray,
-    at: int,
-    length: int,
-    source: NDArray,
-    starts: NDArray,
-    count: int,
-    onto: bool,
-    neutral: Any,
-    upper: bool,
-    soon: NDArray,
-    soon_at: int,
-) -> None:
-    """Set a run of `out` to the extremum of `count` runs of `source`, and of itself if `onto`.
-
-    Meanwhile a run of `soon` is fetched, so that waiting for memory overlaps with the work.
-    """
-    # A constant direction lets the compiler drop the choice from the inner loops.
-    if upper:
-        _fold_towards(out, at, length, source, starts, count, onto, neutral, _YES, soon, soon_at)
-    else:
-        _fold_towards(out, at, length, source, starts, count, onto, neutral, _NO, soon, soon_at)
-
-
-@_inlined
-def _set_taps(starts: NDArray, at: int, window: int, remaining: int) -> int:
-    """Offsets that, each widened later to `remaining` pixels, cover `window` pixels."""
-    count = 0
-    while count * remaining < window:
-        starts[count] = at + min(count * remaining, window - remaining)
-        count += 1
-    return count
 
 
 def scratch_size(length: int, itemsize: int) -> int:
@@ -122,7 +35,7 @@ def scratch_size(length: int, itemsize: int) -> int:
     return (2 * _PAGE * -(-length * itemsize // _PAGE) + _PAGE + _LINE) // itemsize
 
 
-@_uncounted
+@uncounted
 def chord_extremum(
     image: NDArray,
     out: NDArray,
@@ -154,14 +67,14 @@ def chord_extremum(
     depth, height, width = shape
     scratch = scratch[-np.intp(scratch.ctypes.data) % _LINE // scratch.itemsize :]
     half = len(scratch) // (2 * lanes(scratch)) * lanes(scratch)
-    ahead = _ONE  # How many rows on lies the one that the next row's window reads first.
+    ahead = ONE  # How many rows on lies the one that the next row's window reads first.
     for c in range(len(chords)):
         ahead = max(ahead, chords[c, 2] * height + chords[c, 3] + 1)
     for row in range(first_row, last_row):
         z, y = divmod(row, height)
         for left in range(0, width, tile):
             span, here = min(tile, width - left), row * width + left
-            at, window, c = _ZERO, chords[0, 0], _ZERO
+            at, window, c = ZERO, chords[0, 0], ZERO
             # Each turn sets up one fold. With a single call to it, inlining it compiles quickly.
             while window > 0:
                 if c < len(chords) and chords[c, 0] == window:
@@ -169,13 +82,9 @@ def chord_extremum(
                     low = min(max(0, -left - dx), size)
                     high = max(min(size, width - left - dx), low)
                     if c == 0:
-                        # Whole vectors may spill over, into the slack or what the fold writes.
-                        for i in range(0, low, lanes(scratch)):
-                            store(scratch, i, repeat(neutral))
-                        for i in range(high, size, lanes(scratch)):
-                            store(scratch, i, repeat(neutral))
+                        blank_outside(scratch, ZERO, low, high, size, neutral)
                     source, target, to, length, keep = image, scratch, at + low, high - low, c > 0
-                    soon, soon_at, count = out, here, _ZERO
+                    soon, soon_at, count = out, here, ZERO
                     while c < len(chords) and chords[c, 0] == window and chords[c, 1] == dx:
                         zz, yy = z + chords[c, 2], y + chords[c, 3]
                         if 0 <= zz < depth and 0 <= yy < height:
@@ -185,23 +94,88 @@ def chord_extremum(
                 else:
                     wanted = chords[c, 0] if c < len(chords) else 1
                     remaining = max(wanted, (window + MAX_TAPS - 1) // MAX_TAPS)
-                    count = _set_taps(starts, at, window, remaining)
+                    count = set_taps(starts, at, window, remaining)
                     source, soon, soon_at = scratch, image, here + ahead * width
                     at, window, length = half - at, remaining, span + remaining - 1
-                    target, to, keep = scratch, at, _NO
+                    target, to, keep = scratch, at, NO
                     if remaining == 1 and c == len(chords):
-                        target, to, keep, window = out, here, onto, _ZERO
-                _fold(
-                    target, to, length, source, starts, count, keep, neutral, upper, soon, soon_at
-                )
+                        target, to, keep, window = out, here, onto, ZERO
+                fold(target, to, length, source, starts, count, keep, neutral, upper, soon, soon_at)
             if isinstance(neutral, (float, np.float32)):
-                before, after = original[here : here + span], out[here : here + span]
-                for i in range(len(before)):
-                    if before[i] != before[i]:
-                        after[i] = before[i]
+                put_back_nan(out[here : here + span], original[here : here + span])
 
 
-@_uncounted
+def box_scratch_size(length: int, itemsize: int) -> int:
+    """Room for five lines that may each start anywhere in a cache line, and spill over by one."""
+    return (5 * _LINE * (-(-length * itemsize // _LINE) + 3) + _LINE) // itemsize
+
+
+@uncounted
+def box_extremum(
+    image: NDArray,
+    out: NDArray,
+    original: NDArray,
+    shape: tuple[int, int, int],
+    box: tuple[int, int, int, int],
+    first_row: int,
+    last_row: int,
+    tile: int,
+    scratch: NDArray,
+    starts: NDArray,
+    onto: bool,
+    neutral: Any,
+    upper: bool,
+) -> None:
+    """As `chord_extremum`, for a rectangle of three rows or more that holds its origin.
+
+    `box` is (dy, rows, dx, columns). Four rows are taken at a time, first down the columns and then
+    along each. `tile` is at least a vector and at most the width. `scratch` has the
+    `box_scratch_size` for `tile` plus the columns.
+    """
+    (_, height, width), (dy, tall, dx, wide), step = shape, box, lanes(scratch)
+    scratch = scratch[-np.intp(scratch.ctypes.data) % _LINE // scratch.itemsize :]
+    pitch, size = len(scratch) // (5 * step) * step, tile + wide - 1
+    row = first_row
+    while row < last_row:
+        y = row % height
+        rows = min(4, last_row - row, height - y)
+        for next_left in range(0, width, tile):
+            left = min(next_left, width - tile)
+            corner = row * width + left
+            low, high = max(0, -left - dx), min(size, width - left - dx)
+            for k in range(tall + 3):
+                # The first or last row stands in for those outside; the window holds it anyway.
+                starts[k] = corner + (min(max(y + dy + k, 0), height - 1) - y) * width + dx + low
+            # The lines lie in step with the image, so that no vector straddles two cache lines.
+            shift = (np.intp(image.ctypes.data) // image.itemsize + starts[0] - low) % step
+            for k in range(4):
+                blank_outside(scratch, k * pitch + shift, low, high, size, neutral)
+            lines = scratch, shift + low, pitch, high - low
+            # A constant direction lets the compiler drop the choice from the inner loop.
+            if upper:
+                fold_four(*lines, image, starts, tall, neutral, YES, out, corner, width)
+            else:
+                fold_four(*lines, image, starts, tall, neutral, NO, out, corner, width)
+            for k in range(rows):
+                here = corner + k * width
+                at, spare, window = k * pitch + shift, 4 * pitch, wide
+                while window > 0:
+                    remaining = (window + MAX_TAPS - 1) // MAX_TAPS
+                    count = set_taps(starts, at, window, remaining)
+                    target, to, keep, window = scratch, spare, NO, remaining
+                    if remaining == 1:
+                        target, to, keep, window = out, here, onto, ZERO
+                    fold(
+                        target, to, tile + remaining - 1, scratch, starts, count, keep, neutral,
+                        upper, image, here + (dy + tall + 3) * width,
+                    )  # fmt: skip
+                    at, spare = spare, at
+                if isinstance(neutral, (float, np.float32)):
+                    put_back_nan(out[here : here + tile], original[here : here + tile])
+        row += rows
+
+
+@uncounted
 def run_extremum(
     image: NDArray,
     out: NDArray,
@@ -228,12 +202,12 @@ def run_extremum(
     window = high - low + 1
     for block in range(rows[0], rows[1], window):
         stop = min(block + window, rows[1])
-        for down in (_NO, _YES):
+        for down in (NO, YES):
             for i in range(len(running)):
                 running[i] = neutral
             for k in range(block + 1, stop) if down else range(block + window - 1, block - 1, -1):
                 read = k + high if down else k + low
-                for writing in (_NO, _YES):
+                for writing in (NO, YES):
                     if k >= stop if writing else not 0 <= read < height:
                         continue
                     y = k if writing else read
@@ -244,18 +218,8 @@ def run_extremum(
                         source, starts[0], target, to, keep = running, skip, out, at, down
                         soon, soon_at = image, at + (read - k + (1 if down else -1)) * width
                     else:
-                        source, starts[0], target, to, keep = image, at, running, skip, _YES
+                        source, starts[0], target, to, keep = image, at, running, skip, YES
                         soon, soon_at = out, at + (k - read) * width
-                    _fold(
-                        target,
-                        to,
-                        length,
-                        source,
-                        starts,
-                        _ONE,
-                        keep,
-                        neutral,
-                        upper,
-                        soon,
-                        soon_at,
+                    fold(
+                        target, to, length, source, starts, ONE, keep, neutral, upper, soon, soon_at
                     )

@@ -19,9 +19,9 @@ _warmed: set[np.dtype] = set()
 
 def warm_up(dtype: np.dtype, progress: Progress | None = None) -> None:
     """Run the flat erosions and dilations, on which most operations rest, on a tiny image."""
-    image = (np.arange(32 * 32).reshape(32, 32) % 7).astype(dtype)
+    image = (np.arange(32 * 64).reshape(32, 64) % 7).astype(dtype)
     with tracking(progress):
-        for element in steps([disk(3), box((9, 9))]):
+        for element in steps([disk(3), box((9, 9)), box((25, 25))]):
             find_operation("opening").function(image, element)
 
 
