@@ -1,4 +1,5 @@
 import importlib.util
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from threading import Barrier
@@ -67,3 +68,25 @@ def test_an_edit_is_noticed(fresh_kernel, tmp_path):
     assert fresh_kernel()(ROWS[0]) == 8
     (tmp_path / "sample_kernel.py").write_text(SOURCE.format(offset=100))
     assert fresh_kernel()(ROWS[0]) == 107
+
+
+def test_an_edit_in_an_imported_kernel_is_noticed(tmp_path):
+    package = tmp_path / "sample"
+    package.mkdir()
+    (package / "outer.py").write_text(
+        "from napari_morphology.kernels.compiler import kernel\n"
+        "from sample.inner import first\n"
+        "twice = kernel(lambda values: 2 * first(values))\n"
+    )
+    script = "import numpy, sample.outer; print(sample.outer.twice(numpy.array([7])))"
+    for offset, expected in (1, 16), (100, 214):
+        (package / "inner.py").write_text(SOURCE.format(offset=offset))
+        printed = subprocess.check_output([sys.executable, "-B", "-c", script], cwd=tmp_path)
+        assert int(printed) == expected
+
+
+def test_kernels_work_where_no_cache_can_be_written(fresh_kernel, tmp_path, monkeypatch):
+    # A file in a folder's place stops even the superuser.
+    (tmp_path / "__pycache__").touch()
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "__pycache__"))
+    assert fresh_kernel()(ROWS[0]) == 8

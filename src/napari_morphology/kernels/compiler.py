@@ -1,7 +1,10 @@
 """The one way that kernels are compiled, and their cache on disk."""
 
+import functools
 import hashlib
+import inspect
 import pickle
+import sys
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
@@ -22,7 +25,9 @@ def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
 
     def decorate(source: Callable[..., Any]) -> Any:
         compiled = numba.njit(nogil=True, **options)(source)
-        compiled._cache = _SharedCache(source)
+        # Numba raises this if no folder can be written to, as in a cluster's read-only container.
+        with suppress(RuntimeError, OSError):
+            compiled._cache = _SharedCache(source)
         return compiled
 
     return decorate if function is None else decorate(function)
@@ -33,8 +38,25 @@ class _SharedCache(FunctionCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        stamp = numba.__version__, self._impl.locator.get_source_stamp()
+        own = self._impl.locator.get_source_stamp()
+        stamp = numba.__version__, own, *_imported_sources(function.__module__)
         self._cache_file = _Entries(Path(self.cache_path), self._impl.filename_base, stamp)
+
+
+@functools.cache
+def _imported_sources(module: str) -> tuple[str, ...]:
+    """Digests of the sibling modules whose code a module's kernels may have compiled in.
+
+    Numba notices edits only in a kernel's own file.
+    """
+    package = module.rpartition(".")[0]
+    origins = {getattr(value, "__module__", "") for value in vars(sys.modules[module]).values()}
+    digests: list[str] = []
+    for name in sorted(origins - {module, __name__, "", None}):
+        if name.startswith(f"{package}."):
+            source = Path(inspect.getfile(sys.modules[name])).read_bytes()
+            digests += hashlib.sha256(source).hexdigest(), *_imported_sources(name)
+    return tuple(digests)
 
 
 class _Entries:
