@@ -96,3 +96,23 @@ def test_an_element_cannot_change():
 def test_mistakes_are_named(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_nan_is_no_part_of_an_element():
+    assert mm.Element([np.nan, 1, 2]) == mm.Element([0, 1, 1])
+    with pytest.raises(ValueError, match="empty"):
+        mm.Element(np.broadcast_to(np.nan, (3, 3)))
+
+
+def test_a_huge_box_is_compared_and_pickled_without_its_pixels():
+    huge = mm.box((100_001,) * 3)
+    assert pickle.loads(pickle.dumps(huge)) == huge
+    assert huge != mm.box((100_001, 100_001, 3))
+
+
+def test_a_copy_cannot_be_changed_either():
+    dome = mm.paraboloid(2, 5)
+    copy = pickle.loads(pickle.dumps(dome))
+    assert copy == dome
+    assert not copy.mask.flags.writeable
+    assert not copy.heights.flags.writeable

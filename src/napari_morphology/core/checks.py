@@ -56,7 +56,7 @@ def describe(value: Any) -> str:
 def format_bytes(size: float) -> str:
     """A size such as "1.5 GB"."""
     for unit in ("bytes", "kB", "MB", "GB", "TB"):
-        if size < 1000:
+        if size < 999.5:
             return f"{size:.3g} {unit}"
         size /= 1000
     return f"{size:,.0f} PB"

@@ -8,17 +8,16 @@ from numpy.typing import NDArray
 
 from napari_morphology.core.arrays import for_kernel, read_only
 from napari_morphology.core.progress import steps
+from napari_morphology.core.space import ROUNDING
 from napari_morphology.core.threads import in_bands
 from napari_morphology.kernels.distance import BLOCK, transform_axis, transform_rows
 
 _NO_LIMIT = float(np.finfo(np.float64).max)
-# As for `disk`: a pixel on the rim is inside, although 3 * 0.1 > 0.3 in floating point.
-_ROUNDING = 1 + 1e-9
 
 
 def squared_radius(radius: float) -> float:
     """The greatest squared distance that lies within a disk or ball of this radius."""
-    return min(radius * _ROUNDING, 1e150) ** 2
+    return min(radius * ROUNDING, 1e150) ** 2
 
 
 def squared_distance(

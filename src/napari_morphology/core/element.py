@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 from functools import cached_property
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from napari_morphology.core.arrays import as_array, read_only
+from napari_morphology.core.arrays import as_array, foreground_of, read_only
 from napari_morphology.core.checks import require_memory, whole_number
 from napari_morphology.core.flat import Window, extremum
 from napari_morphology.core.space import MAX_NDIM
@@ -32,7 +33,7 @@ class Element:
     Parameters
     ----------
     mask : array, 1D to 3D
-        Nonzero pixels belong to the element.
+        Pixels other than 0 and NaN belong to the element.
     heights : array, optional
         Of the mask's shape. An element with a height other than 0 is not flat.
     origin : tuple of int, optional
@@ -50,8 +51,8 @@ class Element:
             raise ValueError(f"element must have 1 to {MAX_NDIM} axes, not {array.ndim}.")
         # A box is one repeated value, and takes no memory however large it is.
         repeated = array.size > 0 and not any(array.strides)
-        members = array.item(0) != 0 if repeated else array != 0
-        count = int(members) * array.size if repeated else np.count_nonzero(members)
+        members = foreground_of(array[(slice(1),) * array.ndim] if repeated else array)
+        count = np.count_nonzero(members) * (array.size if repeated else 1)
         if count == 0:
             raise ValueError("element is empty; it needs at least one nonzero pixel.")
         self._is_box = count == array.size
@@ -175,10 +176,20 @@ class Element:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Element):
             return NotImplemented
-        return self.origin == other.origin and np.array_equal(self._surface(), other._surface())
+        if (self.shape, self.origin, self._is_box) != (other.shape, other.origin, other._is_box):
+            return False
+        if self._is_box and self._heights is None and other._heights is None:
+            return True
+        return np.array_equal(self._surface(), other._surface())
 
     def __hash__(self) -> int:
         return hash((self.shape, self.origin))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A box travels to a worker as its shape, and every copy stays read-only.
+        if self._is_box:
+            return _box, (self.shape, self._heights, self._origin)
+        return Element, (self._mask, self._heights, self._origin)
 
     def __array__(self, dtype: np.dtype | None = None, copy: bool | None = None) -> NDArray:
         return np.array(self._mask, dtype, order="C")
@@ -186,6 +197,10 @@ class Element:
     def __repr__(self) -> str:
         kind = "flat" if self._heights is None else "non-flat"
         return f"<{kind} Element of shape {self.shape}, origin {self.origin}>"
+
+
+def _box(shape: Sequence[int], heights: NDArray | None, origin: Sequence[int]) -> Element:
+    return Element(full_mask(shape), heights, origin)
 
 
 ElementLike = Element | ArrayLike

@@ -8,15 +8,13 @@ from numpy.typing import NDArray
 
 from napari_morphology.core.checks import real_number, require_memory, whole_number
 from napari_morphology.core.element import Element, full_mask
-from napari_morphology.core.space import MAX_NDIM, Spacing, as_spacing
+from napari_morphology.core.space import MAX_NDIM, ROUNDING, Spacing, as_spacing
 
 __all__ = ["ball", "box", "diamond", "disk", "line", "octagon", "paraboloid", "rolling_ball"]
 
 MAX_RADIUS = 100_000
 # The shapes that have a name, and their number of axes; a diamond may have any.
 SHAPE_NDIM = {"disk": 2, "ball": 3, "square": 2, "cube": 3, "diamond": None, "octagon": 2}
-# Keeps a pixel that lies on the rim inside, although 3 * 0.1 > 0.3 in floating point.
-_ROUNDING = 1 + 1e-9
 
 
 def box(shape: int | Sequence[int]) -> Element:
@@ -74,7 +72,7 @@ def diamond(radius: float, ndim: int = 2, *, spacing: Spacing = None) -> Element
     """
     sizes = as_spacing(spacing, whole_number("ndim", ndim, 1, MAX_NDIM))
     *others, last = _distances(radius, sizes)
-    return Element(last <= radius * _ROUNDING - sum(others))
+    return Element(last <= radius * ROUNDING - sum(others))
 
 
 def octagon(radius: float, *, spacing: Spacing = None) -> Element:
@@ -92,7 +90,7 @@ def octagon(radius: float, *, spacing: Spacing = None) -> Element:
     sizes = as_spacing(spacing, 2)
     y, x = _distances(radius, sizes)
     count = half_widths(radius, [min(sizes)])[0]
-    return Element(x <= (count + round(count * (math.sqrt(2) - 1))) * min(sizes) * _ROUNDING - y)
+    return Element(x <= (count + round(count * (math.sqrt(2) - 1))) * min(sizes) * ROUNDING - y)
 
 
 def line(length: int, angle: float = 0) -> Element:
@@ -183,7 +181,7 @@ def named_element(shape: str, radius: float, spacing: Sequence[float]) -> Elemen
 def round_element(radius: float, spacing: Sequence[float]) -> Element:
     """A segment, disk or ball, by the number of pixel sizes."""
     *others, last = _distances(radius, spacing)
-    return Element(last**2 <= (radius * _ROUNDING) ** 2 - sum(other**2 for other in others))
+    return Element(last**2 <= (radius * ROUNDING) ** 2 - sum(other**2 for other in others))
 
 
 def square_element(radius: float, spacing: Sequence[float]) -> Element:
@@ -194,7 +192,7 @@ def square_element(radius: float, spacing: Sequence[float]) -> Element:
 def half_widths(radius: float, spacing: Sequence[float]) -> list[int]:
     """How many whole pixels fit into the radius along each axis."""
     radius = real_number("radius", radius, 0, MAX_RADIUS * min(spacing))
-    return [int(radius * _ROUNDING / size) for size in spacing]
+    return [int(radius * ROUNDING / size) for size in spacing]
 
 
 def _distances(radius: float, spacing: Sequence[float]) -> tuple[NDArray, ...]:

@@ -17,6 +17,8 @@ Spacing = float | Sequence[float] | None
 MAX_NDIM = 3
 # Wide enough for any unit, and narrow enough for volumes and squared distances in float32.
 SPACING_RANGE = (1e-12, 1e12)
+# Times a radius, keeps a pixel on the rim inside, although 3 * 0.1 > 0.3 in floating point.
+ROUNDING = 1 + 1e-9
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,7 @@ def as_spacing(spacing: Any, ndim: int) -> tuple[float, ...]:
 
 def pixels_needed(size: float, pixel_size: float) -> int:
     """The least number of pixels that measure `size`, forgiving rounding errors."""
-    return math.ceil(min(size / pixel_size * (1 - 1e-9), 2.0**62))
+    return math.ceil(min(size / pixel_size / ROUNDING, 2.0**62))
 
 
 def _axis(name: str, axis: Any, shape: Sequence[int]) -> int:
