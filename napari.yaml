@@ -76,21 +76,12 @@ contributions:
   - id: napari-morphology.geodesic_erosion
     title: Geodesic erosion
     python_name: napari_morphology.plugin.widgets:geodesic_erosion
-  - id: napari-morphology.conditional_opening
-    title: Conditional opening
-    python_name: napari_morphology.plugin.widgets:conditional_opening
-  - id: napari-morphology.conditional_closing
-    title: Conditional closing
-    python_name: napari_morphology.plugin.widgets:conditional_closing
-  - id: napari-morphology.reconstruction
-    title: Reconstruction
-    python_name: napari_morphology.plugin.widgets:reconstruction
-  - id: napari-morphology.opening_by_reconstruction
-    title: Opening by reconstruction
-    python_name: napari_morphology.plugin.widgets:opening_by_reconstruction
-  - id: napari-morphology.closing_by_reconstruction
-    title: Closing by reconstruction
-    python_name: napari_morphology.plugin.widgets:closing_by_reconstruction
+  - id: napari-morphology.geodesic_opening
+    title: Geodesic opening
+    python_name: napari_morphology.plugin.widgets:geodesic_opening
+  - id: napari-morphology.geodesic_closing
+    title: Geodesic closing
+    python_name: napari_morphology.plugin.widgets:geodesic_closing
   - id: napari-morphology.fill_holes
     title: Fill holes
     python_name: napari_morphology.plugin.widgets:fill_holes
@@ -100,6 +91,15 @@ contributions:
   - id: napari-morphology.fill_from_points
     title: Fill from points
     python_name: napari_morphology.plugin.widgets:fill_from_points
+  - id: napari-morphology.reconstruction
+    title: Reconstruction
+    python_name: napari_morphology.plugin.widgets:reconstruction
+  - id: napari-morphology.opening_by_reconstruction
+    title: Opening by reconstruction
+    python_name: napari_morphology.plugin.widgets:opening_by_reconstruction
+  - id: napari-morphology.closing_by_reconstruction
+    title: Closing by reconstruction
+    python_name: napari_morphology.plugin.widgets:closing_by_reconstruction
   - id: napari-morphology.area_opening
     title: Area opening
     python_name: napari_morphology.plugin.widgets:area_opening
@@ -124,6 +124,15 @@ contributions:
   - id: napari-morphology.directional_closing
     title: Directional closing
     python_name: napari_morphology.plugin.widgets:directional_closing
+  - id: napari-morphology.label
+    title: Label objects
+    python_name: napari_morphology.plugin.widgets:label
+  - id: napari-morphology.distance_transform
+    title: Distance transform
+    python_name: napari_morphology.plugin.widgets:distance_transform
+  - id: napari-morphology.geodesic_distance
+    title: Geodesic distance
+    python_name: napari_morphology.plugin.widgets:geodesic_distance
   - id: napari-morphology.regional_maxima
     title: Regional maxima
     python_name: napari_morphology.plugin.widgets:regional_maxima
@@ -139,15 +148,6 @@ contributions:
   - id: napari-morphology.impose_minima
     title: Impose minima
     python_name: napari_morphology.plugin.widgets:impose_minima
-  - id: napari-morphology.label
-    title: Label objects
-    python_name: napari_morphology.plugin.widgets:label
-  - id: napari-morphology.distance_transform
-    title: Distance transform
-    python_name: napari_morphology.plugin.widgets:distance_transform
-  - id: napari-morphology.geodesic_distance
-    title: Geodesic distance
-    python_name: napari_morphology.plugin.widgets:geodesic_distance
   - id: napari-morphology.watershed
     title: Watershed
     python_name: napari_morphology.plugin.widgets:watershed
@@ -193,6 +193,9 @@ contributions:
   - id: napari-morphology.thickening
     title: Thickening
     python_name: napari_morphology.plugin.widgets:thickening
+  - id: napari-morphology.label_distance_transform
+    title: Distance within labels
+    python_name: napari_morphology.plugin.widgets:label_distance_transform
   - id: napari-morphology.label_convex_hull
     title: Convex hull of labels
     python_name: napari_morphology.plugin.widgets:label_convex_hull
@@ -220,9 +223,6 @@ contributions:
   - id: napari-morphology.label_closing
     title: Label closing
     python_name: napari_morphology.plugin.widgets:label_closing
-  - id: napari-morphology.label_distance_transform
-    title: Distance within labels
-    python_name: napari_morphology.plugin.widgets:label_distance_transform
   - id: napari-morphology.label_skeletonize
     title: Skeletonize labels
     python_name: napari_morphology.plugin.widgets:label_skeletonize
@@ -528,22 +528,22 @@ contributions:
     display_name: 'Reconstruction: Geodesic dilation'
   - command: napari-morphology.geodesic_erosion
     display_name: 'Reconstruction: Geodesic erosion'
-  - command: napari-morphology.conditional_opening
-    display_name: 'Reconstruction: Conditional opening'
-  - command: napari-morphology.conditional_closing
-    display_name: 'Reconstruction: Conditional closing'
-  - command: napari-morphology.reconstruction
-    display_name: 'Reconstruction: Reconstruction'
-  - command: napari-morphology.opening_by_reconstruction
-    display_name: 'Reconstruction: Opening by reconstruction'
-  - command: napari-morphology.closing_by_reconstruction
-    display_name: 'Reconstruction: Closing by reconstruction'
+  - command: napari-morphology.geodesic_opening
+    display_name: 'Reconstruction: Geodesic opening'
+  - command: napari-morphology.geodesic_closing
+    display_name: 'Reconstruction: Geodesic closing'
   - command: napari-morphology.fill_holes
     display_name: 'Reconstruction: Fill holes'
   - command: napari-morphology.clear_border
     display_name: 'Reconstruction: Clear border'
   - command: napari-morphology.fill_from_points
     display_name: 'Reconstruction: Fill from points'
+  - command: napari-morphology.reconstruction
+    display_name: 'Reconstruction: Reconstruction'
+  - command: napari-morphology.opening_by_reconstruction
+    display_name: 'Reconstruction: Opening by reconstruction'
+  - command: napari-morphology.closing_by_reconstruction
+    display_name: 'Reconstruction: Closing by reconstruction'
   - command: napari-morphology.area_opening
     display_name: 'Size filters: Area opening'
   - command: napari-morphology.area_closing
@@ -560,6 +560,12 @@ contributions:
     display_name: 'Size filters: Directional opening'
   - command: napari-morphology.directional_closing
     display_name: 'Size filters: Directional closing'
+  - command: napari-morphology.label
+    display_name: 'Segmentation: Label objects'
+  - command: napari-morphology.distance_transform
+    display_name: 'Segmentation: Distance transform'
+  - command: napari-morphology.geodesic_distance
+    display_name: 'Segmentation: Geodesic distance'
   - command: napari-morphology.regional_maxima
     display_name: 'Segmentation: Regional maxima'
   - command: napari-morphology.regional_minima
@@ -570,12 +576,6 @@ contributions:
     display_name: 'Segmentation: h-minima'
   - command: napari-morphology.impose_minima
     display_name: 'Segmentation: Impose minima'
-  - command: napari-morphology.label
-    display_name: 'Segmentation: Label objects'
-  - command: napari-morphology.distance_transform
-    display_name: 'Segmentation: Distance transform'
-  - command: napari-morphology.geodesic_distance
-    display_name: 'Segmentation: Geodesic distance'
   - command: napari-morphology.watershed
     display_name: 'Segmentation: Watershed'
   - command: napari-morphology.split_objects
@@ -606,6 +606,8 @@ contributions:
     display_name: 'Shape: Thinning'
   - command: napari-morphology.thickening
     display_name: 'Shape: Thickening'
+  - command: napari-morphology.label_distance_transform
+    display_name: 'Labels: Distance within labels'
   - command: napari-morphology.label_convex_hull
     display_name: 'Labels: Convex hull of labels'
   - command: napari-morphology.label_size_filter
@@ -624,8 +626,6 @@ contributions:
     display_name: 'Labels: Label opening'
   - command: napari-morphology.label_closing
     display_name: 'Labels: Label closing'
-  - command: napari-morphology.label_distance_transform
-    display_name: 'Labels: Distance within labels'
   - command: napari-morphology.label_skeletonize
     display_name: 'Labels: Skeletonize labels'
   - command: napari-morphology.pattern_spectrum
@@ -845,14 +845,14 @@ contributions:
     morphology_geodesic:
     - command: napari-morphology.geodesic_dilation
     - command: napari-morphology.geodesic_erosion
-    - command: napari-morphology.conditional_opening
-    - command: napari-morphology.conditional_closing
-    - command: napari-morphology.reconstruction
-    - command: napari-morphology.opening_by_reconstruction
-    - command: napari-morphology.closing_by_reconstruction
+    - command: napari-morphology.geodesic_opening
+    - command: napari-morphology.geodesic_closing
     - command: napari-morphology.fill_holes
     - command: napari-morphology.clear_border
     - command: napari-morphology.fill_from_points
+    - command: napari-morphology.reconstruction
+    - command: napari-morphology.opening_by_reconstruction
+    - command: napari-morphology.closing_by_reconstruction
     morphology_attributes:
     - command: napari-morphology.area_opening
     - command: napari-morphology.area_closing
@@ -868,14 +868,14 @@ contributions:
     - submenu: morphology_shape
     - submenu: morphology_labels
     morphology_segmentation:
+    - command: napari-morphology.label
+    - command: napari-morphology.distance_transform
+    - command: napari-morphology.geodesic_distance
     - command: napari-morphology.regional_maxima
     - command: napari-morphology.regional_minima
     - command: napari-morphology.h_maxima
     - command: napari-morphology.h_minima
     - command: napari-morphology.impose_minima
-    - command: napari-morphology.label
-    - command: napari-morphology.distance_transform
-    - command: napari-morphology.geodesic_distance
     - command: napari-morphology.watershed
     - command: napari-morphology.split_objects
     morphology_hit_or_miss:
@@ -894,6 +894,7 @@ contributions:
     - command: napari-morphology.thinning
     - command: napari-morphology.thickening
     morphology_labels:
+    - command: napari-morphology.label_distance_transform
     - command: napari-morphology.label_convex_hull
     - command: napari-morphology.label_size_filter
     - command: napari-morphology.label_clear_border
@@ -903,7 +904,6 @@ contributions:
     - command: napari-morphology.label_dilation
     - command: napari-morphology.label_opening
     - command: napari-morphology.label_closing
-    - command: napari-morphology.label_distance_transform
     - command: napari-morphology.label_skeletonize
     napari/layers/measure:
     - submenu: morphology_granulometry

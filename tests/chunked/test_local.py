@@ -71,7 +71,7 @@ CASES = {
         colors(),
         lambda x: mm.geodesic_erosion(mask(), x, ELL, ordering="luminance", **RGB),
     ),
-    "bool marker": (gray(), lambda x: mm.geodesic_dilation(mask(), x, ELL, size=2)),
+    "bool marker": (gray(), lambda x: mm.geodesic_dilation(mask(), x, ELL, iterations=2)),
     "0/1 marker": (mask() * np.uint8(255), lambda x: mm.geodesic_erosion(mask(1) * 1, x, ELL)),
     "dim marker": (DIM, lambda x: mm.geodesic_dilation(DIM // 4, x, ELL)),
     "gray that looks like a mask": (DIM, lambda x: mm.upscale(x, 2)),

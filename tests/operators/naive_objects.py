@@ -119,3 +119,9 @@ def distances_to(mask, spacing):
     pixels = np.moveaxis(np.indices(mask.shape), 0, -1)[..., None, :]
     squared = (((pixels - np.argwhere(mask)) * spacing) ** 2).sum(-1)
     return np.sqrt(squared.min(-1, initial=np.inf))
+
+
+def shuffled(rng, image):
+    """A marker with the image's values and missing pixels."""
+    values = rng.choice(np.nan_to_num(image).ravel(), image.shape)
+    return np.where(image == image, values, image)

@@ -21,7 +21,7 @@ FLAT = {
     **dict.fromkeys(["fill_holes"], lambda a: (a,)),
     **dict.fromkeys(["reconstruction"], lambda a: (mirrored(a), a)),
     **dict.fromkeys(
-        ["geodesic_dilation", "geodesic_erosion", "conditional_opening", "conditional_closing"],
+        ["geodesic_dilation", "geodesic_erosion", "geodesic_opening", "geodesic_closing"],
         lambda a: (mirrored(a), a, BOX),
     ),
     **{f"{kind}_by_reconstruction": lambda a: (a, BOX) for kind in ("opening", "closing")},

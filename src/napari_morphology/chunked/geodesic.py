@@ -18,8 +18,8 @@ from napari_morphology.core.keys import from_keys, lowest_key, to_keys
 from napari_morphology.core.progress import portion
 from napari_morphology.core.space import as_connectivity
 from napari_morphology.operators.extrema import lowered_peaks
-from napari_morphology.operators.geodesic import comparable
 from napari_morphology.operators.holes import next_to
+from napari_morphology.operators.markers import comparable
 from napari_morphology.operators.residues import difference
 
 Pair = tuple[NDArray, NDArray]

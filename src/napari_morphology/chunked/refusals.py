@@ -8,7 +8,7 @@ from napari_morphology.chunked.tiling import Tiling, working_memory
 from napari_morphology.core.checks import format_bytes
 
 # The arguments with which an operation may become local.
-_BOUNDS = ("max_size", "size", "iterations", "max_plateau", "threshold", "level", "noise", "radius")
+_BOUNDS = ("max_size", "iterations", "max_plateau", "threshold", "level", "noise", "radius")
 _SHRINK = "crop the image or bin it first"
 
 

@@ -20,7 +20,7 @@ from napari_morphology.core.arrays import as_mask, foreground_of, is_mask
 from napari_morphology.core.catalog import Family, whole_frame
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.progress import steps
-from napari_morphology.operators.geodesic import on_scale_of, only_selects
+from napari_morphology.operators.markers import on_scale_of, only_selects
 
 _FOR_MASKS = ("mmint", "mmintone")
 
@@ -69,8 +69,8 @@ def is_geodesic_pair(call: LazyCall) -> bool:
     return call.is_of(
         mm.geodesic_dilation,
         mm.geodesic_erosion,
-        mm.conditional_opening,
-        mm.conditional_closing,
+        mm.geodesic_opening,
+        mm.geodesic_closing,
         mm.reconstruction,
     )
 

@@ -12,10 +12,10 @@ from napari_morphology.core.borders import with_border
 from napari_morphology.core.catalog import Family, operation
 from napari_morphology.core.element import Element, ElementLike, dilate, erode, require_flat
 from napari_morphology.core.frames import map_frames
-from napari_morphology.core.grid import Grid, neighbor_steps
 from napari_morphology.core.options import BorderOptions, FrameOptions, space_of
 from napari_morphology.core.parameters import Image, Kind, Mask, Setting
 from napari_morphology.core.progress import steps
+from napari_morphology.operators.matching import match_any, with_neighbors
 from napari_morphology.operators.residues import difference, residue_dtype
 from napari_morphology.operators.sequence import border_of
 from napari_morphology.operators.templates import (
@@ -25,8 +25,7 @@ from napari_morphology.operators.templates import (
     Turns,
     as_pairs,
     corner_pairs,
-    match_any,
-    reach_of,
+    template_reach,
     template_space,
 )
 from napari_morphology.operators.umbra import umbra_extremum, widen
@@ -42,7 +41,7 @@ _NEIGHBORS = {"isolated pixels": (0, 0), "end points": (1, 1), "junctions": (3, 
 def _reach(arguments: Mapping[str, Any]) -> int | list[int]:
     if isinstance(arguments["hit"], str):
         return 1
-    return reach_of(as_pairs(arguments["hit"], arguments["miss"], arguments["turns"], ()))
+    return template_reach(as_pairs(arguments["hit"], arguments["miss"], arguments["turns"], ()))
 
 
 @operation(
@@ -86,7 +85,7 @@ def hit_or_miss(
     """
     array = as_mask(image, "image")
     pairs = _flat(as_pairs(hit, miss, turns, _BINARY.presets))
-    space = space_of(array, options, None if isinstance(hit, str) else len(reach_of(pairs)))
+    space = space_of(array, options, None if isinstance(hit, str) else len(template_reach(pairs)))
     function = partial(match_any, pairs=pairs)
     if isinstance(hit, str) and space.ndim != 2:
         if hit == "corners":
@@ -101,17 +100,6 @@ def _flat(pairs: list[Pair]) -> list[Pair]:
         if element is not None:
             require_flat(element, name)
     return pairs
-
-
-def with_neighbors(frame: NDArray, counts: tuple[int, int], connectivity: int = 3) -> NDArray:
-    """The pixels of a uint8 mask whose number of neighbors lies in a range."""
-    grid = Grid(frame.shape)
-    padded, total = grid.pad(frame), np.zeros(grid.size, np.uint8)
-    start, stop = grid.start, grid.size - grid.start
-    for offset in steps(grid.offsets(neighbor_steps(frame.ndim, connectivity))):
-        total[start:stop] += padded[start + offset : stop + offset]
-    found = grid.crop(total)
-    return frame & (found >= counts[0]) & (found <= counts[1])
 
 
 @operation(
@@ -179,7 +167,7 @@ def gray_hit_or_miss(
             _ronse if method == "ronse" else _khosravi_schafer, pairs=pairs, contrast=contrast
         )
         dtype, copies = np.dtype(np.float64), 64 / array.itemsize
-    reach = reach_of(pairs)
+    reach = template_reach(pairs)
     border, cval = border_of(options, array.dtype)
     return map_frames(
         lambda frame: with_border(score, frame, reach, border, cval),

@@ -20,7 +20,7 @@ from napari_morphology.core.points import Points, mark_points
 from napari_morphology.core.progress import portion
 from napari_morphology.core.propagation import grow_within, reconstruct_keys
 from napari_morphology.core.space import as_connectivity
-from napari_morphology.operators.geodesic import run_geodesic
+from napari_morphology.operators.markers import run_geodesic
 from napari_morphology.operators.residues import difference, residue_dtype
 
 EndPlanes = Annotated[bool, Setting(label="First and last plane too")]

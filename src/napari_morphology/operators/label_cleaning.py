@@ -12,11 +12,7 @@ from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.components import components
 from napari_morphology.core.grid import dual_connectivity, rim
 from napari_morphology.core.labels import as_labels, compact, integer_ids, label_boxes, map_labels
-from napari_morphology.core.options import (
-    ConnectivityOptions,
-    ObjectOptions,
-    space_of,
-)
+from napari_morphology.core.options import ConnectivityOptions, ObjectOptions, space_of
 from napari_morphology.core.parameters import Kind, Labels, Setting
 from napari_morphology.core.progress import portion, steps
 from napari_morphology.core.space import as_connectivity, pixels_needed

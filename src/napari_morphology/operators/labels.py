@@ -11,20 +11,13 @@ from numpy.typing import NDArray
 from napari_morphology.core.arrays import for_kernel
 from napari_morphology.core.catalog import Family, Reach, operation, physical_reach
 from napari_morphology.core.distance import nearest_region, squared_distance, squared_radius
-from napari_morphology.core.element import (
-    Element,
-    ElementLike,
-    as_element,
-    dilate,
-    erode,
-    require_flat,
-    require_origin,
-)
+from napari_morphology.core.element import Element, ElementLike, as_element, dilate, erode
 from napari_morphology.core.labels import as_labels, label_boxes, map_labels
 from napari_morphology.core.options import SpacingOptions, space_of
 from napari_morphology.core.parameters import Labels, Setting
 from napari_morphology.core.progress import portion, steps
 from napari_morphology.core.space import as_spacing
+from napari_morphology.operators.arguments import as_neighborhood
 
 Radius = Annotated[float, Setting(minimum=0, initial=lambda pixel: 3 * pixel, unit="length")]
 
@@ -105,7 +98,7 @@ def _run(
     options: SpacingOptions,
 ) -> NDArray:
     array = as_labels(labels)
-    shape = None if element is None else require_origin(require_flat(as_element(element)))
+    shape = None if element is None else as_neighborhood(element)
     space = space_of(array, options, None if shape is None else shape.ndim)
     if shape is not None:
         radius = float(np.linalg.norm(np.multiply(shape.reach, space.spacing)))

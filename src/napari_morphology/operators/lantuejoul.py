@@ -7,25 +7,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from napari_morphology.core.arrays import as_array, as_mask
 from napari_morphology.core.catalog import Family, operation, whole_frame
-from napari_morphology.core.element import (
-    Element,
-    ElementLike,
-    as_element,
-    dilate,
-    require_flat,
-    require_origin,
-)
+from napari_morphology.core.element import Element, ElementLike, dilate
 from napari_morphology.core.frames import map_frames
 from napari_morphology.core.grid import Grid
 from napari_morphology.core.options import FrameOptions, space_of
-from napari_morphology.core.parameters import ElementSetting, Kind, Mask
+from napari_morphology.core.parameters import Kind, Mask
 from napari_morphology.core.progress import portion, report
-from napari_morphology.core.shapes import box
 from napari_morphology.core.space import Space
 from napari_morphology.kernels.shape import spread_levels
-from napari_morphology.operators.templates import erode_within
-
-UnitElement = Annotated[ElementLike | None, ElementSetting("square", 1)]
+from napari_morphology.operators.arguments import OptionalSquare, neighborhood_or_box
+from napari_morphology.operators.matching import erode_within
 
 _VISITS_PER_SLICE = 20_000_000
 _DEEPEST = 2**31 - 2
@@ -39,7 +30,7 @@ _DEEPEST = 2**31 - 2
     keywords=["Lantuejoul", "centers of maximal disks", "medial axis"],
 )
 def morphological_skeleton(
-    mask: Mask, element: UnitElement = None, **options: Unpack[FrameOptions]
+    mask: Mask, element: OptionalSquare = None, **options: Unpack[FrameOptions]
 ) -> NDArray:
     """Mark the centers of the largest shapes that fit into the objects. They need not connect.
 
@@ -68,7 +59,7 @@ def morphological_skeleton(
     keywords=["Lantuejoul", "quench function", "skeleton with radii"],
 )
 def skeleton_subsets(
-    mask: Mask, element: UnitElement = None, **options: Unpack[FrameOptions]
+    mask: Mask, element: OptionalSquare = None, **options: Unpack[FrameOptions]
 ) -> NDArray:
     """The morphological skeleton, with each pixel holding the size of the shape that fits there.
 
@@ -112,7 +103,7 @@ def skeleton_subsets(
 )
 def skeleton_reconstruction(
     subsets: Annotated[ArrayLike, Kind.GRAY],
-    element: UnitElement = None,
+    element: OptionalSquare = None,
     **options: Unpack[FrameOptions],
 ) -> NDArray:
     """Rebuild the objects from their skeleton subsets.
@@ -153,9 +144,7 @@ def skeleton_reconstruction(
 def _unit_and_space(
     array: NDArray, element: ElementLike | None, options: FrameOptions
 ) -> tuple[Element, Space]:
-    if element is None:
-        element = box((3,) * space_of(array, options).ndim)
-    unit = require_origin(require_flat(as_element(element)))
+    unit = neighborhood_or_box(element, array, options)
     if len(unit.offsets) < 2:
         raise ValueError("element must have at least two pixels, or the objects would never erode.")
     return unit, space_of(array, options, unit.ndim)

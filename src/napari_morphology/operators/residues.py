@@ -1,25 +1,18 @@
 """Residues: what erosions and dilations add to an image or take from it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Annotated, Any, Literal, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
 from napari_morphology.core.arrays import as_mask
 from napari_morphology.core.catalog import Family, element_reach, operation
-from napari_morphology.core.element import (
-    ElementLike,
-    as_element,
-    dilate,
-    erode,
-    require_flat,
-    require_origin,
-)
-from napari_morphology.core.options import BorderOptions, space_of
-from napari_morphology.core.parameters import AnyElement, ElementSetting, Image, Kind, Mask
+from napari_morphology.core.element import as_element, dilate, erode, require_origin
+from napari_morphology.core.options import BorderOptions
+from napari_morphology.core.parameters import AnyElement, Image, Kind, Mask
 from napari_morphology.core.progress import steps
-from napari_morphology.core.shapes import box
+from napari_morphology.operators.arguments import OptionalSquare, SmallSquare, neighborhood_or_box
 from napari_morphology.operators.sequence import (
     FilterOptions,
     Stage,
@@ -28,7 +21,6 @@ from napari_morphology.operators.sequence import (
     run_residue,
 )
 
-SmallSquare = Annotated[ElementLike, ElementSetting("square", 1)]
 Side = Literal["both", "internal", "external"]
 _After = Callable[[Sequence[Stage]], NDArray]
 
@@ -115,8 +107,8 @@ def morphological_gradient(
     Returns
     -------
     array
-        As for `white_tophat`, so that no difference overflows. It is float64
-        if the element has heights.
+        As for `white_tophat`, so that no difference overflows. It is float64 if the element has
+        heights.
     """
     element = require_origin(as_element(element))
     upper: list[Stage] = [] if kind == "internal" else [(dilate, element)]
@@ -181,7 +173,7 @@ def _boundary_reach(arguments: Mapping[str, Any]) -> int | Sequence[int]:
 )
 def boundary(
     mask: Mask,
-    element: Annotated[ElementLike | None, ElementSetting("square", 1)] = None,
+    element: OptionalSquare = None,
     *,
     kind: Side = "internal",
     **options: Unpack[BorderOptions],
@@ -205,9 +197,9 @@ def boundary(
     array of bool
     """
     array = as_mask(mask)
-    if element is None:
-        element = box((3,) * space_of(array, options).ndim)
-    return morphological_gradient(array, require_flat(as_element(element)), kind, **options)
+    return morphological_gradient(
+        array, neighborhood_or_box(element, array, options), kind, **options
+    )
 
 
 def difference(upper: NDArray, lower: NDArray) -> NDArray:

@@ -17,8 +17,7 @@ from napari_morphology.core.progress import portion, report, steps
 from napari_morphology.core.shapes import diamond
 from napari_morphology.core.space import as_connectivity
 from napari_morphology.kernels.topology import OBJECT, QUEUED, peel, prune_ends
-from napari_morphology.operators.hit_or_miss import with_neighbors
-from napari_morphology.operators.templates import erode_within
+from napari_morphology.operators.matching import erode_within, with_neighbors
 
 Keep = Literal["ends", "points", "rings"]
 

@@ -10,9 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from napari_morphology.core.arrays import as_array
 from napari_morphology.core.checks import one_of, require_memory
-from napari_morphology.core.element import Element, ElementLike, as_element, erode
+from napari_morphology.core.element import Element, ElementLike, as_element
 from napari_morphology.core.options import FrameOptions, space_of
-from napari_morphology.core.progress import steps
 from napari_morphology.core.space import MAX_NDIM, Space
 
 Turns = Literal[1, 4, 8]
@@ -92,7 +91,7 @@ def as_pairs(
     if pair.hit is not None and pair.miss is not None:
         if pair.hit.ndim != pair.miss.ndim:
             raise ValueError(f"{name} is {pair.hit.ndim}D and miss is {pair.miss.ndim}D.")
-        first, second = (_centered(element, reach_of([pair]))[0] for element in pair.elements)
+        first, second = (_centered(element, template_reach([pair]))[0] for element in pair.elements)
         if (first & second).any():
             raise ValueError(f"{name} and miss overlap, so nothing could match. Keep them apart.")
     return _turned(pair, turns)
@@ -127,7 +126,7 @@ def template_space(
     return space_of(array, options, pairs[0].elements[0].ndim)
 
 
-def reach_of(pairs: Sequence[Pair]) -> list[int]:
+def template_reach(pairs: Sequence[Pair]) -> list[int]:
     """How far any of the pairs looks, along each axis."""
     reaches = [element.reach for pair in pairs for element in pair.elements]
     return [max(far) for far in zip(*reaches, strict=True)]
@@ -146,7 +145,7 @@ def _turned(pair: Pair, turns: int) -> list[Pair]:
     """The distinct clockwise turns in the plane of the last two axes."""
     if turns == 1:
         return [pair]
-    reach = reach_of([pair])
+    reach = template_reach([pair])
     if len(reach) == 1:
         raise ValueError("turns must be 1 for a 1D template.")
     if turns == 8 and max(reach[-2:]) > 1:
@@ -175,28 +174,3 @@ def corner_pairs(ndim: int) -> list[Pair]:
         cells[tuple(1 + np.diag(signs))], cells[tuple(1 - np.diag(signs))] = 1, -1
         pairs.append(_split(cells, "hit"))
     return pairs
-
-
-def erode_within(frame: NDArray, element: Element) -> NDArray:
-    """The erosion of a uint8 mask, with background outside it."""
-    out = erode(frame, element)
-    for axis, (origin, length) in enumerate(zip(element.origin, frame.shape, strict=True)):
-        others = tuple(other for other in range(frame.ndim) if other != axis)
-        # A box is one repeated value, however many pixels it has.
-        held = element.mask.any(axis=others) if any(element.mask.strides) else True
-        used = np.flatnonzero(np.broadcast_to(held, element.shape[axis])) - origin
-        rows = np.moveaxis(out, axis, 0)
-        rows[: max(-used[0], 0)] = 0
-        rows[max(length - used[-1], 0) :] = 0
-    return out
-
-
-def match_any(frame: NDArray, pairs: Sequence[Pair]) -> NDArray:
-    """Where a uint8 mask matches one of the flat pairs, with background outside it."""
-    background, found = frame ^ 1, np.zeros_like(frame)
-    for pair in steps(pairs):
-        fits = np.ones_like(frame) if pair.hit is None else erode_within(frame, pair.hit)
-        if pair.miss is not None:
-            fits &= erode(background, pair.miss)
-        found |= fits
-    return found

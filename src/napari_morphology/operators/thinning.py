@@ -16,6 +16,8 @@ from napari_morphology.core.options import FrameOptions
 from napari_morphology.core.parameters import Kind, Mask, Setting
 from napari_morphology.core.progress import portion, report
 from napari_morphology.kernels.shape import FROZEN, flip_matches
+from napari_morphology.operators.arguments import Iterations
+from napari_morphology.operators.matching import match_any
 from napari_morphology.operators.templates import (
     PRESETS,
     GridSetting,
@@ -23,8 +25,7 @@ from napari_morphology.operators.templates import (
     TemplateLike,
     Turns,
     as_pairs,
-    match_any,
-    reach_of,
+    template_reach,
     template_space,
 )
 
@@ -37,7 +38,7 @@ def _reach(arguments: Mapping[str, Any]) -> int | None:
     if arguments["iterations"] is None:
         return None
     pairs = as_pairs(arguments["template"], None, arguments["turns"], list(PRESETS), "template")
-    return max(reach_of(pairs)) * len(pairs) * arguments["iterations"]
+    return max(template_reach(pairs)) * len(pairs) * arguments["iterations"]
 
 
 @operation(
@@ -51,7 +52,7 @@ def thinning(
     mask: Mask,
     template: Annotated[TemplateLike, _THINNING] = "thinning",
     *,
-    iterations: Annotated[int | None, Setting(minimum=1, maximum=1_000_000)] = None,
+    iterations: Iterations = None,
     turns: Turns = 8,
     **options: Unpack[FrameOptions],
 ) -> NDArray:
@@ -131,7 +132,7 @@ def _flip(
     """Flip the matching pixels that have the value."""
     presets = (_THINNING if value else _THICKENING).presets
     pairs = as_pairs(template, None, turns, presets, "template")
-    array, reach = as_mask(mask), reach_of(pairs)
+    array, reach = as_mask(mask), template_reach(pairs)
     for element in pairs[0].elements:
         require_flat(element, "template")
     opposite = pairs[0].miss if value else pairs[0].hit

@@ -21,16 +21,14 @@ from napari_morphology.core.element import (
     dilate,
     erode,
     require_flat,
-    require_origin,
 )
+from napari_morphology.core.grid import Grid
 from napari_morphology.core.options import FrameOptions, space_of
-from napari_morphology.core.parameters import AnyElement, Image, Kind, Mask, Setting
+from napari_morphology.core.parameters import AnyElement, Image, Kind, Mask
 from napari_morphology.core.progress import portion, report
 from napari_morphology.kernels.toggle import MISSING, WAITING, spread_toggle, toggle
-from napari_morphology.operators.residues import SmallSquare
+from napari_morphology.operators.arguments import Iterations, SmallSquare, as_neighborhood
 from napari_morphology.operators.sequence import FilterOptions, border_of, run_filter
-
-Iterations = Annotated[int | None, Setting(minimum=1, maximum=1_000_000)]
 
 _VISITS_PER_SLICE = 20_000_000
 
@@ -86,7 +84,7 @@ def toggle_contrast(
     array
         Of the image's shape and dtype.
     """
-    element = require_origin(require_flat(as_element(element)))
+    element = as_neighborhood(element)
     reach = [far * (iterations or 0) for far in element.reach]
     each_pass = options if iterations is None else {}
     if iterations is None and options["border"] == "constant" and is_ordered(options):
@@ -264,7 +262,7 @@ def conditional_toggle(
     array
         Of the image's shape and dtype.
     """
-    array, element = as_array(image), require_origin(require_flat(as_element(element)))
+    array, element = as_array(image), as_neighborhood(element)
     if isinstance(mask, str):
         one_of("mask", mask, _NAMED.names)
         ordered_noise = mask == "noise" and is_ordered(options)
@@ -307,11 +305,8 @@ def _spread(frame: NDArray, sources: NDArray, element: Element, iterations: int 
     levels[sources], levels[~present] = 0, MISSING
     offsets = element.offsets
     offsets = offsets[(np.abs(offsets) < frame.shape).all(axis=1)]
-    margins = [(far, far) for far in np.abs(offsets).max(axis=0)]
-    values = np.pad(frame, margins)
-    levels = np.pad(levels, margins, constant_values=MISSING).reshape(-1)
-    flat = np.ascontiguousarray(values).reshape(-1)
-    jumps = offsets @ np.cumprod((1, *values.shape[:0:-1]))[::-1]
+    grid = Grid(frame.shape, np.abs(offsets).max(axis=0).tolist())
+    values, levels, jumps = grid.pad(frame), grid.pad(levels, MISSING), grid.offsets(offsets)
     front = np.flatnonzero(levels == 1)
     queue = np.empty(np.count_nonzero(present & ~sources), np.intp)
     queue[: len(front)] = front
@@ -319,7 +314,6 @@ def _spread(frame: NDArray, sources: NDArray, element: Element, iterations: int 
     while head < tail:
         report(head / len(queue))
         head, tail = spread_toggle(
-            flat, levels, jumps, queue, head, tail, pixels, iterations or WAITING, _cells(frame)
+            values, levels, jumps, queue, head, tail, pixels, iterations or WAITING, _cells(frame)
         )
-    inside = tuple(slice(m, m + n) for (m, _), n in zip(margins, frame.shape, strict=True))
-    return flat.reshape(values.shape)[inside].copy()
+    return grid.crop(values).copy()

@@ -1,33 +1,59 @@
-"""Openings and closings that keep the outlines of what they keep."""
+"""Reconstruction, and the openings and closings that keep the outlines of what they keep."""
 
-from typing import Unpack
+from typing import Literal, Unpack
 
 from numpy.typing import NDArray
 
-from napari_morphology.color.options import (
-    OrderedConnectivityOptions,
-)
-from napari_morphology.core.arrays import (
-    as_array,
-)
+from napari_morphology.color.options import OrderedConnectivityOptions
+from napari_morphology.core.arrays import as_array
 from napari_morphology.core.catalog import Family, operation, whole_frame
-from napari_morphology.core.element import Element, as_element, require_flat
+from napari_morphology.core.element import as_element, require_flat
 from napari_morphology.core.options import ConnectivityOptions
 from napari_morphology.core.parameters import AnyElement, Image
 from napari_morphology.core.progress import portion
 from napari_morphology.core.propagation import reconstruct
-from napari_morphology.operators.geodesic import run_geodesic
+from napari_morphology.operators.markers import comparable, run_geodesic
 from napari_morphology.operators.sequence import apply_stages, closing_stages, opening_stages
 
 
-def _filter_frame(
-    frame: NDArray, element: Element, connectivity: int, dark: bool = False
+@operation(
+    "Reconstruction",
+    Family.GEODESIC,
+    reach=whole_frame,
+    keywords=["propagation", "keep marked objects", "hysteresis", "seeds"],
+)
+def reconstruction(
+    marker: Image,
+    mask: Image,
+    method: Literal["dilation", "erosion"] = "dilation",
+    **options: Unpack[OrderedConnectivityOptions],
 ) -> NDArray:
-    """The opening by reconstruction of one frame, or the closing if `dark`."""
-    with portion(0, 0.3):
-        marker = apply_stages(frame, (closing_stages if dark else opening_stages)(element))
-    with portion(0.3, 1):
-        return reconstruct(marker, frame, connectivity, dark)
+    """Bring back, whole, the objects of the mask that the marker touches.
+
+    Geodesic dilation or erosion between neighbors until nothing changes (Ledda 2.133), in
+    O(n log n) time at worst. For another step, use `geodesic_dilation` with `iterations=None`.
+
+    Parameters
+    ----------
+    marker : array
+        Where to start. It is first clipped to the mask. A bool marker marks with the mask's own
+        values.
+    mask : array
+        A mask or a gray image of the marker's shape.
+    method : str
+        "dilation" restores the bright objects where the marker is bright, and "erosion" the dark
+        ones where it is dark.
+
+    Returns
+    -------
+    array
+        Of the dtype that holds both inputs.
+    """
+
+    def run(start: NDArray, limit: NDArray, connectivity: int) -> NDArray:
+        return reconstruct(start, limit, connectivity, dark=method == "erosion")
+
+    return run_geodesic(run, comparable(marker, mask, options), options)
 
 
 def _by_reconstruction(
@@ -36,7 +62,10 @@ def _by_reconstruction(
     shape = require_flat(as_element(element))
 
     def run(frame: NDArray, connectivity: int) -> NDArray:
-        return _filter_frame(frame, shape, connectivity, dark)
+        with portion(0, 0.3):
+            marker = apply_stages(frame, (closing_stages if dark else opening_stages)(shape))
+        with portion(0.3, 1):
+            return reconstruct(marker, frame, connectivity, dark)
 
     return run_geodesic(run, (as_array(image),), options, shape.ndim)
 
