@@ -184,11 +184,13 @@ def test_stripes_peak_at_their_frequency():
 def test_curve_and_normalizations():
     image = np.zeros((30, 40), np.uint8)
     image[1:4, 1:4] = image[1:4, 6:9] = image[10:15, 1:6] = image[10:25, 20:35] = 1
-    curve = mm.granulometric_curve(image, "square", 2)
+    curve = mm.granulometric_curve(image, "square", max_size=2)
     assert curve.values.tolist() == [268, 268, 250]
     assert_allclose(curve.fractions, curve.values / 268)
-    assert mm.granulometric_curve(1 - image, "square", 2, "dark").values.tolist() == [250, 268, 268]
-    assert_allclose(mm.normalized_spectrum(image, "square", 2).values, [0, 18 / 268, 25 / 268])
+    dark = mm.granulometric_curve(1 - image, "square", max_size=2, polarity="dark")
+    assert dark.values.tolist() == [250, 268, 268]
+    shares = mm.normalized_spectrum(image, "square", max_size=2)
+    assert_allclose(shares.values, [0, 18 / 268, 25 / 268])
     counted = mm.normalized_spectrum(np.stack([image, image]), "square", by="element")
     assert counted.frames[1].values.tolist() == [0, 2, 1, 0, 0, 0, 0, 1]
 
@@ -259,7 +261,7 @@ def test_64_bit_sums_are_exact(measure, rng):
 def test_a_stack_is_the_sum_of_its_frames(measure, rng):
     stack = rng.integers(0, 9, (3, 8, 1, 9, 5), np.uint8)
     spectrum = measure(stack, axes=(1, 3), floor=0)
-    assert spectrum.frame_shape == (3, 5)
+    assert len(spectrum.frames) == 15
     alone = measure(stack[1, :, 0, :, 2], floor=0)
     assert_allclose(spectrum.frames[7].values[: len(alone.values)], alone.values)
     assert_allclose(sum(spectrum.frames).values, spectrum.values)

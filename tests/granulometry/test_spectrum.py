@@ -1,3 +1,7 @@
+import inspect
+import pickle
+from dataclasses import fields, replace
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -46,6 +50,52 @@ def test_table():
     assert table["polarity"].tolist() == ["dark", "dark", "bright", "bright"]
     assert table["cumulative"].tolist() == [0.5, 0.375, 0.25, 0.5]
     assert set(table["unit"]) == {"µm"}
+
+
+def test_the_columns_that_scripts_depend_on():
+    movie = np.pad(np.ones((2, 3, 3), np.uint8), [(0, 0), (1, 1), (1, 1)])
+    both = mm.pattern_spectrum(movie, "square", 1, "both", spacing=0.325)
+    per_bin = "bin polarity size unit value fraction cumulative curve"
+    per_row = (
+        "physical_mean physical_median unit max_size average_size std roughness "
+        "normalized_roughness shapiness skewness kurtosis energy remainder remainder_share "
+        "bright_remainder dark_remainder dark_width_0.325 width_0.325 width_0.975"
+    )
+    objects = mm.object_spectra(movie, movie, element="square", max_size=1, polarity="both")
+    assert " ".join(both.to_frame()) == per_bin
+    assert " ".join(both.frame_table()) == f"axis_0 {per_row}"
+    assert list(objects)[:4] == ["label", "axis_0", "pixels", "physical_mean"]
+
+
+def test_a_bin_is_named_without_an_exponent():
+    areas = mm.Spectrum(bins=[0, 1], sizes=[1.5e-5, 1234567], values=[1, 1], quantity="area")
+    assert list(areas.frame_table())[-2:] == ["area_0.000015", "area_1234567"]
+
+
+def test_frames_are_no_argument_and_survive_a_copy():
+    assert not any(name[0] == "_" for name in inspect.signature(mm.Spectrum).parameters)
+    stack = mm.line_spectrum(np.stack([np.eye(5), np.ones((5, 5))]), 90)
+    named = pickle.loads(pickle.dumps(replace(stack, name="cells")))
+    assert [frame.name for frame in named.frames] == ["cells [0]", "cells [1]"]
+    assert [frame.values.sum() for frame in named.bright.frames] == [5, 25]
+    assert len((stack + stack).frames) == 1
+    assert stack.settings["angle"] == 90 and "angles" not in stack.settings
+    assert all(field.kw_only for field in fields(mm.SpectrumParameters))
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"bins": [1, 0]}, {"bins": [0.5, 1]}, {"sizes": ["a", "b"]}, {"values": [1]}]
+)
+def test_a_spectrum_of_wrong_numbers_is_refused(wrong):
+    with pytest.raises((ValueError, TypeError), match=next(iter(wrong))):
+        mm.Spectrum(**{"bins": [0, 1], "sizes": [1, 3], "values": [2, 2]} | wrong)
+
+
+def test_counting_ragged_objects_gets_a_hint():
+    smooth = np.pad(mm.disk(6).mask, 3)
+    ragged = smooth | (np.indices(smooth.shape) % 2 == 0).all(axis=0)
+    assert hint(mm.normalized_spectrum(smooth, by="element")) == ""
+    assert "ragged" in hint(mm.normalized_spectrum(ragged, by="element"))
 
 
 def test_plot_mirrors_dark_sizes_and_keeps_names_as_text():

@@ -21,13 +21,14 @@ from napari_morphology.color.maps import ordering_map
 from napari_morphology.core.arrays import as_pixel_value, for_kernel, foreground_of, working_dtype
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.progress import portion, steps
+from napari_morphology.granulometry.breakdown import INT64_LIMIT, Breakdown
 from napari_morphology.granulometry.derived import GranulometricCurve, normalized
 from napari_morphology.granulometry.erosion import ByErosions
 from napari_morphology.granulometry.measure import HALVES, curve_table, spectrum_of
 from napari_morphology.granulometry.pattern import ByOpenings
 from napari_morphology.granulometry.sieve import Ground
 from napari_morphology.granulometry.specimen import Specimen, require_summable
-from napari_morphology.granulometry.spectrum import Breakdown, Spectrum
+from napari_morphology.granulometry.spectrum import Spectrum, with_rows
 
 _BY_TILES: dict[Any, type[ByOpenings]] = {
     mm.pattern_spectrum: ByOpenings,
@@ -191,29 +192,23 @@ def _assembled(found: list[tuple[Any, Spectrum]], call: LazyCall) -> Spectrum:
     spectra, others = [spectrum for _, spectrum in found], _frame_axes(call)
     bins, firsts = np.unique(np.concatenate([s.bins for s in spectra]), return_index=True)
     dtype = np.result_type(*{spectrum.values.dtype for spectrum in spectra})
-    if dtype.kind == "i" and sum(sum(s.values.tolist()) + s.remainder for s in spectra) >= 2**62:
+    total = sum(sum(spectrum.values.tolist()) + spectrum.remainder for spectrum in spectra)
+    if dtype.kind == "i" and total >= INT64_LIMIT:
         dtype = np.dtype(object)
     # The two remainders follow the bins.
     table = np.zeros([*(call.image.shape[axis] for axis in others), len(bins) + 2], dtype)
     for box, spectrum in found:
-        if (own := spectrum._breakdown) is None:
-            rows = np.array(
-                [*spectrum.values, spectrum.bright_remainder, spectrum.dark_remainder], dtype
-            )
-        else:
-            rows = np.column_stack([own.values, own.bright_remainders, own.dark_remainders])
+        own = spectrum._rows
+        numbers = own.values, own.bright_remainders, own.dark_remainders
+        rows = np.column_stack([part.astype(dtype) for part in numbers])
         frames = tuple(box[axis] for axis in others)
         columns = [*np.searchsorted(bins, spectrum.bins), -2, -1]
-        table[*frames, ...][..., columns] += rows.reshape(*extent(frames), -1).astype(dtype)
+        table[*frames, ...][..., columns] += rows.reshape(*extent(frames), -1)
     table, counts = table.reshape(-1, len(bins) + 2), _counts(call)
     values, bright, dark = table[:, :-2], table[:, -2], table[:, -1]
-    breakdown = Breakdown(tuple(counts), tuple(counts.values()), values, bright, dark)
-    return replace(
+    return with_rows(
         spectra[0],
+        Breakdown(tuple(counts), tuple(counts.values()), values, bright, dark),
         bins=bins,
         sizes=np.concatenate([spectrum.sizes for spectrum in spectra])[firsts],
-        values=values.sum(axis=0),
-        bright_remainder=sum(bright.tolist()),
-        dark_remainder=sum(dark.tolist()),
-        _breakdown=breakdown if counts else None,
     )

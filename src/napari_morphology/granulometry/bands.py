@@ -13,7 +13,7 @@ from napari_morphology.core.progress import steps
 from napari_morphology.granulometry.area import ByArea
 from napari_morphology.granulometry.erosion import ByErosions
 from napari_morphology.granulometry.fourier import ByFrequency
-from napari_morphology.granulometry.lengths import ByLines, ByOrientedLines, ByPaths
+from napari_morphology.granulometry.lengths import ByLines, ByOneLine, ByPaths
 from napari_morphology.granulometry.method import Method
 from napari_morphology.granulometry.pattern import ByOpenings
 from napari_morphology.granulometry.reconstruction import ByReconstruction
@@ -29,8 +29,8 @@ _METHODS: dict[str, type[Method]] = {
     "erosion": ByErosions,
     "reconstruction": ByReconstruction,
     "area": ByArea,
-    "line": ByLines,
-    "oriented": ByOrientedLines,
+    "line": ByOneLine,
+    "oriented": ByLines,
     "path": ByPaths,
     "fourier": ByFrequency,
 }

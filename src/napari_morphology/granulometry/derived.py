@@ -18,8 +18,8 @@ from napari_morphology.granulometry.measure import (
 )
 from napari_morphology.granulometry.pattern import ByOpenings, FrameBorder, pattern_spectrum
 from napari_morphology.granulometry.plotting import draw_spectra, new_axes
-from napari_morphology.granulometry.spectrum import Spectrum
-from napari_morphology.granulometry.statistics import mirrored
+from napari_morphology.granulometry.spectrum import Spectrum, with_rows
+from napari_morphology.granulometry.statistics import mirrored, shares_left
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,7 +29,14 @@ __all__ = ["GranulometricCurve"]
 
 @dataclass(frozen=True)
 class GranulometricCurve:
-    """How much of an image is left at each size. It falls by the bins of its `spectrum`."""
+    """How much of an image is left at each size.
+
+    Attributes
+    ----------
+    spectrum : Spectrum
+        The pattern spectrum, by whose bins the curve falls. It has the unit, the frames and a
+        table with the column `curve`.
+    """
 
     spectrum: Spectrum
 
@@ -50,8 +57,8 @@ class GranulometricCurve:
 
     @property
     def fractions(self) -> NDArray:
-        """The normalized curve, which starts at 1."""
-        return self.spectrum.normalized_curve
+        """The values as shares of all that lies beyond the floor. Each polarity starts at 1."""
+        return shares_left(self.bins, self.values)
 
     def plot(self, ax: "Axes | None" = None, *, log: bool = False) -> "Axes":
         """Draw the fractions against size, on matplotlib axes or in a new pyplot figure."""
@@ -70,9 +77,9 @@ class GranulometricCurve:
 def granulometric_curve(
     image: Image,
     element: ElementFamily = "disk",
+    *,
     max_size: MaxSize = None,
     polarity: Polarity = "bright",
-    *,
     border: FrameBorder = "ignore",
     **options: Unpack[SpectrumOptions],
 ) -> GranulometricCurve:
@@ -113,10 +120,10 @@ def granulometric_curve(
 def normalized_spectrum(
     image: Image,
     element: ElementFamily = "disk",
+    *,
     max_size: MaxSize = None,
     polarity: Polarity = "bright",
-    *,
-    by: Annotated[Literal["total", "element"], Setting("Divide by", initial="element")] = "total",
+    by: Annotated[Literal["total", "element"], Setting("Divide by")] = "total",
     border: FrameBorder = "ignore",
     **options: Unpack[SpectrumOptions],
 ) -> Spectrum:
@@ -136,7 +143,8 @@ def normalized_spectrum(
         Whether to measure bright structures on a darker background, dark ones, or both.
     by : {"total", "element"}
         With "total", the bins and the remainder add up to 1. With "element", each bin is divided
-        by its element's area, which counts objects of that shape, times their height.
+        by its element's area, which counts objects of that shape, times their height. That suits
+        masks of smooth objects only: noise and ragged outlines count as many tiny ones.
     border : {"ignore", "floor"}
         Whether an object cut by the frame may go on outside, or ends there.
 
@@ -166,19 +174,11 @@ def _divided(
     spectrum: Spectrum, divisors: NDArray, bright: float, dark: float, kind: str
 ) -> Spectrum:
     """The spectrum with a divisor for each bin, and one for each remainder."""
-    rows = spectrum._breakdown
-    if rows is not None:
-        rows = replace(
-            rows,
-            values=rows.values.astype(np.float64) / divisors,
-            bright_remainders=rows.bright_remainders.astype(np.float64) / bright,
-            dark_remainders=rows.dark_remainders.astype(np.float64) / dark,
-        )
-    return replace(
-        spectrum,
-        values=spectrum.values.astype(np.float64) / divisors,
-        bright_remainder=spectrum.bright_remainder / bright,
-        dark_remainder=spectrum.dark_remainder / dark,
-        kind=kind,
-        _breakdown=rows,
+    rows = spectrum._rows
+    divided = replace(
+        rows,
+        values=rows.values.astype(np.float64) / divisors,
+        bright_remainders=rows.bright_remainders.astype(np.float64) / bright,
+        dark_remainders=rows.dark_remainders.astype(np.float64) / dark,
     )
+    return with_rows(spectrum, divided, kind=kind)

@@ -125,5 +125,5 @@ def fourier_spectrum(
     array = as_array(image)
     space = space_of(array, options)
     shape = list(space.frame_shape(array.shape))
-    method = ByFrequency(space, max_size, shape, step, bool(include_mean))
+    method = ByFrequency(space, max_size, shape, step or None, bool(include_mean))
     return measure_spectrum(array, method, "bright", options)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Annotated, Any, Literal, Unpack
 
@@ -29,7 +29,7 @@ Angles = Sequence[float]
 
 @dataclass(frozen=True)
 class ByLines(Method):
-    kind = "line"
+    kind = "oriented"
 
     angles: list[float]
     combine: str
@@ -69,8 +69,16 @@ class ByLines(Method):
 
 
 @dataclass(frozen=True)
-class ByOrientedLines(ByLines):
-    kind = "oriented"
+class ByOneLine(ByLines):
+    kind = "line"
+
+    angle: float
+    angles: list[float] = field(init=False)
+    combine: str = field(init=False, default="max")
+    true_lengths: bool = field(init=False, default=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "angles", [self.angle])
 
 
 @dataclass(frozen=True)
@@ -148,7 +156,7 @@ def line_spectrum(
         Its sizes are true lengths: at 45°, a pixel counts √2.
     """
     array = as_array(image)
-    method = ByLines(space_of(array, options, 2), max_size, [float(angle)], "max", False)
+    method = ByOneLine(space_of(array, options, 2), max_size, float(angle))
     return measure_spectrum(array, method, polarity, options)
 
 
@@ -208,7 +216,7 @@ def oriented_spectrum(
     """
     array = as_array(image)
     space = space_of(array, options, 2)
-    method = ByOrientedLines(space, max_size, _checked_angles(angles), combine, bool(true_lengths))
+    method = ByLines(space, max_size, _checked_angles(angles), combine, bool(true_lengths))
     return measure_spectrum(array, method, polarity, options)
 
 

@@ -12,9 +12,10 @@ from napari_morphology.core.checks import require_memory
 from napari_morphology.core.options import ConnectivityOptions, Option
 from napari_morphology.core.parameters import Setting
 from napari_morphology.core.progress import steps
+from napari_morphology.granulometry.breakdown import INT64_LIMIT, Breakdown
 from napari_morphology.granulometry.method import Curve, Method
 from napari_morphology.granulometry.specimen import SieveOptions, Specimen
-from napari_morphology.granulometry.spectrum import Breakdown, Spectrum
+from napari_morphology.granulometry.spectrum import Spectrum, spectrum_of_rows
 from napari_morphology.granulometry.statistics import mirrored
 
 Polarity = Annotated[Literal["bright", "dark", "both"], Setting(label="Structures")]
@@ -58,7 +59,7 @@ def curve_table(curves: Sequence[Curve], dtype: np.dtype) -> NDArray:
     starts = [curve[0] for curve in curves]
     exact: Any = np.float64
     if dtype.kind != "f" and not any(isinstance(start, float) for start in starts):
-        exact = np.int64 if sum(map(int, starts)) < 2**62 else object
+        exact = np.int64 if sum(map(int, starts)) < INT64_LIMIT else object
     length = max(2, max(map(len, curves), default=0))
     require_memory(24 * len(curves) * length, "The table of sizes", "Set max_size.")
     table = np.empty((len(curves), length), exact)
@@ -99,18 +100,14 @@ def spectrum_of(
         ordering = as_ordering(options["ordering"]).to_dict()
         ordering.pop("census", None)
         settings.update(ordering=ordering, max_value=options["max_value"])
-    breakdown = Breakdown(tuple(counts), tuple(counts.values()), values, bright_left, dark_left)
-    return Spectrum(
+    return spectrum_of_rows(
+        Breakdown(tuple(counts), tuple(counts.values()), values, bright_left, dark_left),
         bins=bins,
         sizes=method.sizes(mirrored(bins)),
-        values=values.sum(axis=0),
-        bright_remainder=sum(bright_left.tolist()),
-        dark_remainder=sum(dark_left.tolist()),
         unit=method.unit(options["unit"] or ("units" if calibrated else "pixels")),
         quantity=method.quantity,
         kind=method.kind,
         settings=settings,
-        _breakdown=breakdown if counts else None,
     )
 
 

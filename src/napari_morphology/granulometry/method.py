@@ -60,7 +60,7 @@ class Method(ABC):
 
     @classmethod
     def setting_names(cls) -> list[str]:
-        return [field.name for field in fields(cls)[1:]]
+        return [field.name for field in fields(cls)[1:] if field.init]
 
     @property
     def settings(self) -> dict[str, Any]:

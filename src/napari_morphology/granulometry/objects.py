@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # Where the table keeps what its rows' spectra share, in its `attrs`.
-_LAYOUT = "spectrum"
+_LAYOUT = "_napari_morphology"
 _RUNS_PER_PART = 40_000
 _MOST_PARTS = 16
 
@@ -148,9 +148,11 @@ def object_spectra(
     Returns
     -------
     DataFrame
-        A row for each label in each frame. The columns are `label`, the frame's position (such as
-        `axis_0`), `pixels`, the `SpectrumParameters`, `unit`, the remainder, and the bins, which
-        are named by their size, as `width_3` or `dark_width_3`.
+        A row for each label in each frame. The columns are `label`; the frame's index along each
+        time or channel axis that is longer than 1, such as `axis_0`; `pixels`, the number that
+        were measured; the `SpectrumParameters` and their `unit`; `remainder` and
+        `remainder_share`; for both polarities `bright_remainder` and `dark_remainder`; and the
+        bins, which are named by their size, as `width_3` or `dark_width_3`.
     """
     array, regions = as_array(image), as_labels(labels)
     method = ByOpenings.of(array, element, max_size, border, options)
@@ -198,7 +200,9 @@ def spectrum_in_row(table: "pd.DataFrame", row: int) -> Spectrum:
     layout = table.attrs[_LAYOUT]
     empty = Spectrum(values=np.zeros(len(layout["bins"])), **layout)
     values = table[bin_columns(empty)].iloc[row].to_numpy()
-    remainder = dark = table["remainder"].to_numpy().item(row)
-    if empty.settings["polarity"] != "dark":
-        dark = table["dark_remainder"].to_numpy().item(row) if "dark_remainder" in table else 0
-    return replace(empty, values=values, bright_remainder=remainder - dark, dark_remainder=dark)
+    polarity = empty.settings["polarity"]
+    columns = {f"{polarity}_remainder": "remainder"}
+    if polarity == "both":
+        columns = {name: name for name in ("bright_remainder", "dark_remainder")}
+    remainders = {name: table[column].to_numpy().item(row) for name, column in columns.items()}
+    return replace(empty, values=values, **remainders)

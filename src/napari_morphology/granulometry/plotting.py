@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from napari_morphology.granulometry.statistics import shares_left
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -39,7 +41,7 @@ def draw_spectra(
         x = positions(spectrum, mirrored)
         y = spectrum.cumulative if cumulative else spectrum.fractions
         if curve:
-            y = spectrum.normalized_curve
+            y = shares_left(spectrum.bins, spectrum.curve)
         if log:
             y = np.where(y > 0, y, np.nan)
         if dark.any() and not dark.all():
@@ -68,8 +70,7 @@ def draw_heat_map(ax: "Axes", spectrum: "Spectrum", *, log: bool = False) -> Non
     """Draw each frame's fractions as a row of colors."""
     from matplotlib.ticker import MaxNLocator
 
-    rows = spectrum._breakdown
-    values = (spectrum.values[np.newaxis] if rows is None else rows.values).astype(np.float64)
+    values, shape = spectrum._rows.values.astype(np.float64), spectrum._rows.shape
     totals = values.sum(axis=1, keepdims=True)
     shares = values / np.where(totals > 0, totals, 1)
     mirrored = is_mirrored([spectrum])
@@ -90,7 +91,6 @@ def draw_heat_map(ax: "Axes", spectrum: "Spectrum", *, log: bool = False) -> Non
     )
     ax.set_ylim(len(shares) - 0.5, -0.5)
     ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
-    shape = spectrum.frame_shape
     if len(shape) > 1:
         ax.yaxis.set_major_formatter(
             lambda row, _: ", ".join(map(str, np.unravel_index(int(row) % len(shares), shape)))

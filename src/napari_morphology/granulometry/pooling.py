@@ -1,9 +1,10 @@
 """Add the spectra of several images."""
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+
+from napari_morphology.granulometry.breakdown import INT64_LIMIT
 
 if TYPE_CHECKING:
     from napari_morphology.granulometry.spectrum import Spectrum
@@ -14,10 +15,11 @@ _TOLERANCE = 1e-5
 _FREE_SETTINGS = {"floor", "shape"}
 
 
-def pool(first: "Spectrum", second: "Spectrum") -> "Spectrum":
-    """The spectrum of both images together, or an error if their bins do not mean the same."""
-    for name in ("kind", "quantity", "unit"):
-        _require_alike(name, getattr(first, name), getattr(second, name))
+def pooled(first: "Spectrum", second: "Spectrum") -> dict[str, Any]:
+    """The attributes of both images' spectrum, or an error if their bins do not mean the same."""
+    shared = {name: getattr(first, name) for name in ("kind", "quantity", "unit")}
+    for name, value in shared.items():
+        _require_alike(name, value, getattr(second, name))
     for name in sorted({*first.settings, *second.settings} - _FREE_SETTINGS):
         _require_alike(name, first.settings.get(name), second.settings.get(name))
     _, ours, theirs = np.intersect1d(first.bins, second.bins, return_indices=True)
@@ -26,15 +28,16 @@ def pool(first: "Spectrum", second: "Spectrum") -> "Spectrum":
         raise ValueError(f"Spectra whose bins have different sizes cannot be added.{advice}")
     bins = np.union1d(first.bins, second.bins)
     dtype = np.result_type(first.values, second.values, np.int64)
-    if dtype.kind == "i" and sum(first.values.tolist()) + sum(second.values.tolist()) >= 2**62:
+    total = sum(sum(part.values.tolist()) + part.remainder for part in (first, second))
+    if dtype.kind == "i" and total >= INT64_LIMIT:
         dtype = np.dtype(object)
     sizes, values = np.empty(len(bins)), np.zeros(len(bins), dtype)
     for spectrum in (second, first):
         places = np.searchsorted(bins, spectrum.bins)
         sizes[places] = spectrum.sizes
         values[places] += spectrum.values.astype(dtype)
-    return replace(
-        first,
+    return dict(
+        shared,
         bins=bins,
         sizes=sizes,
         values=values,
@@ -47,7 +50,6 @@ def pool(first: "Spectrum", second: "Spectrum") -> "Spectrum":
             for name, value in first.settings.items()
         },
         name=first.name if first.name == second.name else "",
-        _breakdown=None,
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from napari_morphology.granulometry.spectrum import Spectrum
+from napari_morphology.granulometry.statistics import mirrored
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,6 +64,11 @@ def size_range(spectrum: Spectrum, bins: NDArray) -> str:
 
 def hint(spectrum: Spectrum) -> str:
     """A caution about reading this spectrum, or nothing."""
+    if spectrum.kind == "element-normalized" and _is_mostly_specks(spectrum):
+        return (
+            "Most of these objects are a few pixels wide. Noise and ragged outlines count as such, "
+            "so threshold and smooth the image first, or divide by the total."
+        )
     if spectrum.remainder_share > _LARGE_REMAINDER and spectrum.kind != "fourier":
         return (
             f"{spectrum.remainder_share:.0%} of the signal is background or larger than "
@@ -72,6 +78,10 @@ def hint(spectrum: Spectrum) -> str:
     if not spectrum.values.any():
         return "The sieve found no structure: the image is flat where it was measured."
     return ""
+
+
+def _is_mostly_specks(spectrum: Spectrum) -> bool:
+    return spectrum.fractions[mirrored(spectrum.bins) <= 1].sum() > 0.5
 
 
 def tidy_table(spectra: Sequence[Spectrum]) -> "pd.DataFrame":

@@ -1,17 +1,18 @@
 """The result of a granulometry."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from napari_morphology.granulometry.breakdown import Breakdown
 from napari_morphology.granulometry.plotting import draw_heat_map, draw_spectra, new_axes
-from napari_morphology.granulometry.pooling import pool
+from napari_morphology.granulometry.pooling import pooled
 from napari_morphology.granulometry.statistics import SpectrumParameters, summarize
-from napari_morphology.granulometry.tables import spectra_table
+from napari_morphology.granulometry.tables import position_columns, spectra_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,23 +21,13 @@ if TYPE_CHECKING:
 __all__ = ["Spectrum"]
 
 
-@dataclass(frozen=True, eq=False)
-class Breakdown:
-    """A spectrum's values and remainders, with a row for each frame along some axes, in C order."""
-
-    axes: tuple[int, ...]
-    shape: tuple[int, ...]
-    values: NDArray
-    bright_remainders: NDArray
-    dark_remainders: NDArray
-
-
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Spectrum:
     """How much of an image belongs to structures of each size.
 
     The spectra of images that were measured alike can be pooled, with `a + b` or `sum`. That of a
-    stack is the sum of its `frames`.
+    stack is the sum of its `frames`. A spectrum cannot be changed; for a copy with a name, use
+    `dataclasses.replace(spectrum, name="control")`.
 
     Attributes
     ----------
@@ -52,11 +43,12 @@ class Spectrum:
     unit : str
         Of the sizes.
     quantity : str
-        What a size is, such as "width".
+        What a size is: "width", "length", "area", "volume" or "frequency".
     kind : str
-        Which granulometry this is.
+        The function that measured it: "pattern" for `pattern_spectrum`, and so on. With
+        `normalized_spectrum(by="element")` it is "element-normalized".
     settings : mapping
-        The arguments that it was measured with.
+        The arguments that it was measured with, as plain values.
     name : str
         What it was measured on, if known.
     """
@@ -71,15 +63,19 @@ class Spectrum:
     kind: str = "pattern"
     settings: Mapping[str, Any] = field(default_factory=dict)
     name: str = ""
-    _breakdown: Breakdown | None = None
 
     def __post_init__(self) -> None:
-        for name in ("bins", "sizes", "values"):
-            array = np.array(getattr(self, name))
+        bins, sizes, values = (np.array(array) for array in (self.bins, self.sizes, self.values))
+        if bins.ndim != 1 or not bins.shape == sizes.shape == values.shape:
+            raise ValueError("bins, sizes and values must be 1D and of the same length.")
+        if (bins.size and bins.dtype.kind not in "iu") or (bins[1:] <= bins[:-1]).any():
+            raise ValueError("bins must be rising whole numbers.")
+        if sizes.dtype.kind not in "iuf" or values.dtype.kind not in "iufO":
+            raise TypeError("sizes and values must be numbers.")
+        arrays = {"bins": bins.astype(np.int64), "sizes": sizes.astype(float), "values": values}
+        for name, array in arrays.items():
             array.flags.writeable = False
             object.__setattr__(self, name, array)
-        if self.bins.ndim != 1 or not self.bins.shape == self.sizes.shape == self.values.shape:
-            raise ValueError("bins, sizes and values must be 1D and of the same length.")
 
     @property
     def remainder(self) -> float:
@@ -115,14 +111,6 @@ class Spectrum:
         )
 
     @property
-    def normalized_curve(self) -> NDArray:
-        """The curve as a share of everything beyond the floor, so that each half starts at 1."""
-        curve, dark = self.curve.astype(np.float64), self.bins < 0
-        for half in (dark, ~dark):
-            curve[half] /= curve[half].max(initial=0) or 1
-        return curve
-
-    @property
     def bright(self) -> "Spectrum":
         """The half that holds the bright structures."""
         return self._half(dark=False)
@@ -133,56 +121,60 @@ class Spectrum:
         return self._half(dark=True)
 
     def _half(self, dark: bool) -> "Spectrum":
-        chosen, rows = (self.bins < 0) == dark, self._breakdown
-        if rows is not None:
-            rows = replace(
-                rows,
-                values=rows.values[:, chosen],
-                bright_remainders=rows.bright_remainders * (not dark),
-                dark_remainders=rows.dark_remainders * dark,
-            )
-        return replace(
+        chosen, rows = (self.bins < 0) == dark, self._rows
+        half = replace(
+            rows,
+            values=rows.values[:, chosen],
+            bright_remainders=rows.bright_remainders * (not dark),
+            dark_remainders=rows.dark_remainders * dark,
+        )
+        return with_rows(
             self,
+            half,
             bins=self.bins[chosen],
             sizes=self.sizes[chosen],
             values=self.values[chosen],
             bright_remainder=0 if dark else self.bright_remainder,
             dark_remainder=self.dark_remainder if dark else 0,
             settings={**self.settings, "polarity": "dark" if dark else "bright"},
-            _breakdown=rows,
         )
 
     @property
-    def frame_shape(self) -> tuple[int, ...]:
-        """The number of frames along each time or channel axis that has several."""
-        return () if self._breakdown is None else self._breakdown.shape
+    def _breakdown(self) -> Breakdown | None:
+        """The frames of a stack."""
+        return None
+
+    @property
+    def _rows(self) -> Breakdown:
+        """The frames of a stack, or else the spectrum itself as one row."""
+        return self._breakdown or Breakdown.of_one(
+            self.values, self.bright_remainder, self.dark_remainder
+        )
 
     @cached_property
     def frames(self) -> tuple["Spectrum", ...]:
-        """The spectrum of each frame, in C order. They share their bins and their floor."""
-        if self._breakdown is None:
-            return (replace(self),)
-        return tuple(self._frame(row) for row in range(len(self._breakdown.values)))
+        """The spectrum of each time point and channel, in the order of `frame_table`.
+
+        They share their bins and their floor. A single image has one.
+        """
+        return tuple(map(self._frame, range(len(self._rows.values))))
 
     def _frame(self, row: int) -> "Spectrum":
-        rows = self._breakdown
-        assert rows is not None
-        position = ", ".join(str(index) for index in np.unravel_index(row, rows.shape))
-        return replace(
-            self,
-            values=rows.values[row],
-            bright_remainder=rows.bright_remainders.item(row),
-            dark_remainder=rows.dark_remainders.item(row),
-            name=f"{self.name} [{position}]".strip(),
-            _breakdown=None,
-        )
+        rows = self._rows
+        position = [int(index) for index in np.unravel_index(row, rows.shape)]
+        name = f"{self.name} {position}".strip() if position else self.name
+        return with_rows(self, rows.only(row), name=name)
 
     def frame_table(self) -> "pd.DataFrame":
-        """A table with one row for each frame: its position, its parameters and its bins."""
-        return spectra_table(self)
+        """A table with one row for each frame.
+
+        `axis_0`, `axis_1`, … hold its index along each time or channel axis that is longer than
+        1. The other columns are those of `object_spectra`, from `physical_mean` on.
+        """
+        return spectra_table(self, position_columns(self._rows.positions))
 
     def __add__(self, other: "Spectrum") -> "Spectrum":
-        return pool(self, other) if isinstance(other, Spectrum) else NotImplemented
+        return Spectrum(**pooled(self, other)) if isinstance(other, Spectrum) else NotImplemented
 
     def __radd__(self, other: int) -> "Spectrum":
         # `sum` starts from 0.
@@ -194,7 +186,11 @@ class Spectrum:
         return summarize(self.bins, self.sizes, self.values)
 
     def to_frame(self) -> "pd.DataFrame":
-        """A table with one row for each bin."""
+        """A table with one row for each bin.
+
+        Its columns are `bin`, `polarity` ("bright" or "dark"), `size`, `unit`, `value`,
+        `fraction`, `cumulative` and `curve`.
+        """
         import pandas as pd
 
         return pd.DataFrame(
@@ -248,3 +244,26 @@ class Spectrum:
             f"{self.parameters.physical_mean:.4g} {self.unit}, "
             f"remainder {self.remainder_share:.0%}>"
         )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class _StackSpectrum(Spectrum):
+    """Holds its frames in a field, which `replace` carries over and `Spectrum()` does not show."""
+
+    _stack: Breakdown
+
+    @property
+    def _breakdown(self) -> Breakdown:
+        return self._stack
+
+
+def spectrum_of_rows(rows: Breakdown, **attributes: Any) -> Spectrum:
+    """The spectrum with these frames. Its values and remainders are their sums, unless given."""
+    attributes = rows.sums() | attributes
+    return _StackSpectrum(**attributes, _stack=rows) if rows.axes else Spectrum(**attributes)
+
+
+def with_rows(spectrum: Spectrum, rows: Breakdown, **changes: Any) -> Spectrum:
+    """A spectrum like this one, of other frames."""
+    names = [item.name for item in fields(Spectrum) if item.name not in Breakdown.SUMS]
+    return spectrum_of_rows(rows, **{name: getattr(spectrum, name) for name in names} | changes)

@@ -9,17 +9,19 @@ from numpy.typing import NDArray
 __all__ = ["SpectrumParameters"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class SpectrumParameters:
     """Statistics of a spectrum, with p(n) the share of bin n in the sum of the bins.
 
     They are those of Ledda §4.1.4 and §4.2.5.4. One that is undefined, such as the skewness of a
-    single bin or anything of an empty spectrum, is NaN.
+    single bin or the mean of an empty spectrum, is NaN.
 
     Attributes
     ----------
+    physical_mean, physical_median : float
+        In the unit of the spectrum's sizes. The median is the size of the bin that completes half.
     max_size : int
-        The last bin that holds anything.
+        The last bin that holds anything, or 0 if none does.
     average_size, std : float
         The mean and the standard deviation of n, in bins.
     roughness : float
@@ -32,10 +34,10 @@ class SpectrumParameters:
         The third and the excess fourth standardized moment of n.
     energy : float
         The sum of p².
-    physical_mean, physical_median : float
-        In the unit of the spectrum's sizes. The median is the size of the bin that completes half.
     """
 
+    physical_mean: float = math.nan
+    physical_median: float = math.nan
     max_size: int = 0
     average_size: float = math.nan
     std: float = math.nan
@@ -45,13 +47,19 @@ class SpectrumParameters:
     skewness: float = math.nan
     kurtosis: float = math.nan
     energy: float = math.nan
-    physical_mean: float = math.nan
-    physical_median: float = math.nan
 
 
 def mirrored(bins: NDArray) -> NDArray:
     """The bright bins of the same sizes."""
     return np.where(bins < 0, -bins - 1, bins)
+
+
+def shares_left(bins: NDArray, curve: NDArray) -> NDArray:
+    """A granulometric curve, scaled so that each of its halves starts at 1."""
+    shares = curve.astype(np.float64)
+    for half in (bins < 0, bins >= 0):
+        shares[half] /= shares[half].max(initial=0) or 1
+    return shares
 
 
 def summarize(bins: NDArray, sizes: NDArray, values: NDArray) -> SpectrumParameters:
@@ -72,6 +80,7 @@ def summarize_rows(bins: NDArray, sizes: NDArray, values: NDArray) -> dict[str, 
     running = amounts.cumsum(axis=1)
     empty = running[:, -1] == 0
     last = len(indices) - 1 - (amounts[:, ::-1] != 0).argmax(axis=1)
+    halfway = (running >= running[:, -1:] / 2).argmax(axis=1)
     with np.errstate(invalid="ignore", divide="ignore"):
         shares = amounts / running[:, -1:]
         mean = shares @ indices.astype(np.float64)
@@ -80,6 +89,8 @@ def summarize_rows(bins: NDArray, sizes: NDArray, values: NDArray) -> dict[str, 
         variance = spread.sum(axis=1)
         entropy = np.abs(np.vecdot(shares, np.log2(np.where(shares > 0, shares, 1))))
         return {
+            "physical_mean": shares @ widths,
+            "physical_median": np.where(empty, np.nan, widths[halfway]),
             "max_size": np.where(empty, 0, indices[last]),
             "average_size": mean,
             "std": np.sqrt(variance),
@@ -89,8 +100,4 @@ def summarize_rows(bins: NDArray, sizes: NDArray, values: NDArray) -> dict[str, 
             "skewness": np.vecdot(spread, deviation) / variance**1.5,
             "kurtosis": np.vecdot(spread, deviation**2) / variance**2 - 3,
             "energy": np.vecdot(shares, shares),
-            "physical_mean": shares @ widths,
-            "physical_median": np.where(
-                empty, np.nan, widths[(running >= running[:, -1:] / 2).argmax(axis=1)]
-            ),
         }

@@ -31,7 +31,7 @@ def bin_columns(spectrum: "Spectrum") -> list[str]:
     sides = np.where(spectrum.bins < 0, "dark_", "").tolist()
     for digits in (5, 9, 17):
         names = [
-            f"{side}{spectrum.quantity}_{size:.{digits}g}"
+            f"{side}{spectrum.quantity}_{_written_out(size, digits)}"
             for side, size in zip(sides, spectrum.sizes.tolist(), strict=True)
         ]
         if len(set(names)) == len(names):
@@ -39,24 +39,23 @@ def bin_columns(spectrum: "Spectrum") -> list[str]:
     return names
 
 
-def spectra_table(spectrum: "Spectrum", keys: Mapping[str, Any] | None = None) -> "pd.DataFrame":
-    """A row for each row of the spectrum's breakdown. `keys` tell them apart, if not the frames."""
+def _written_out(size: float, digits: int) -> str:
+    """With so many significant digits, but all of those before the point, and no exponent."""
+    precision = max(digits, len(f"{size:.0f}"))
+    return np.format_float_positional(size, precision, fractional=False, trim="-")
+
+
+def spectra_table(spectrum: "Spectrum", keys: Mapping[str, Any]) -> "pd.DataFrame":
+    """A row for each of the spectrum's, which begins with the `keys` that tell them apart."""
     import pandas as pd
 
-    rows = spectrum._breakdown
-    if rows is None:
-        values = spectrum.values[np.newaxis]
-        bright, dark = np.array([spectrum.bright_remainder]), np.array([spectrum.dark_remainder])
-    else:
-        values, bright, dark = rows.values, rows.bright_remainders, rows.dark_remainders
-        if keys is None:
-            indices = np.unravel_index(np.arange(len(values)), rows.shape)
-            keys = position_columns(dict(zip(rows.axes, indices, strict=True)))
+    rows = spectrum._rows
+    values, bright, dark = rows.values, rows.bright_remainders, rows.dark_remainders
     parameters = summarize_rows(spectrum.bins, spectrum.sizes, values)
     left = (bright + dark).astype(np.float64)
     total = values.sum(axis=1).astype(np.float64) + left
     summary = {
-        **(keys or {}),
+        **keys,
         "physical_mean": parameters.pop("physical_mean"),
         "physical_median": parameters.pop("physical_median"),
         "unit": spectrum.unit,
@@ -64,7 +63,7 @@ def spectra_table(spectrum: "Spectrum", keys: Mapping[str, Any] | None = None) -
         "remainder": bright + dark,
         "remainder_share": left / np.where(total > 0, total, 1),
     }
-    if spectrum.settings.get("polarity") == "both":
-        summary["dark_remainder"] = dark
+    if (spectrum.bins < 0).any() and (spectrum.bins >= 0).any():
+        summary.update(bright_remainder=bright, dark_remainder=dark)
     bins = pd.DataFrame(values, columns=bin_columns(spectrum))
     return pd.concat([pd.DataFrame(summary), bins], axis=1)

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from napari_morphology.core.checks import describe, whole_number
-from napari_morphology.granulometry.spectrum import Breakdown, Spectrum
+from napari_morphology.granulometry.breakdown import Breakdown
+from napari_morphology.granulometry.spectrum import Spectrum, spectrum_of_rows
 from napari_morphology.workflow.output import PathLike, atomic_path
 
 __all__ = ["load_spectrum", "save_spectrum"]
@@ -97,7 +98,7 @@ def _from_version_1(content: dict[str, Any]) -> Spectrum:
     if bins.dtype.kind != "i" or (np.diff(bins) <= 0).any():
         raise ValueError("bins must be rising whole numbers.")
     frames = content["frames"]
-    return Spectrum(
+    attributes = dict(
         **{name: content[name] for name in _TEXTS},
         settings=content["settings"],
         bins=bins,
@@ -105,8 +106,10 @@ def _from_version_1(content: dict[str, Any]) -> Spectrum:
         values=_numbers(content, "values", 1),
         bright_remainder=_numbers(content, "bright_remainder", 0).item(),
         dark_remainder=_numbers(content, "dark_remainder", 0).item(),
-        _breakdown=None if frames is None else _breakdown(frames, len(bins)),
     )
+    if frames is None:
+        return Spectrum(**attributes)
+    return spectrum_of_rows(_breakdown(frames, len(bins)), **attributes)
 
 
 def _breakdown(frames: dict[str, Any], bins: int) -> Breakdown:

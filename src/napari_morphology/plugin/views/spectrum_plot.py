@@ -282,7 +282,7 @@ class SpectrumPlot(QWidget):
 
     def _tabulate_frames(self) -> None:
         spectrum = self.selected
-        if spectrum is None or not spectrum.frame_shape:
+        if spectrum is None or spectrum._breakdown is None:
             self.say("Select the spectrum of a stack that has time points, channels or planes.")
             return
         table = spectrum_table(self._viewer)
