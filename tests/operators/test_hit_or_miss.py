@@ -37,6 +37,14 @@ def test_any_template_matches_the_definition(rng):
     assert_array_equal(mm.hit_or_miss(mask * np.uint8(255), template > 0, template < 0), expected)
 
 
+@given(generators)
+def test_a_large_template_matches_as_a_small_one_does(rng):
+    mask = random_mask(rng)
+    template = random_template(rng, mask.ndim)
+    large = np.pad(template, 30 if mask.ndim == 1 else 3)
+    assert_array_equal(mm.hit_or_miss(mask, large), mm.hit_or_miss(mask, template), strict=True)
+
+
 def test_against_scipy(rng):
     mask = np.pad(rng.random((30, 30)) < 0.5, 1)
     hit, miss = THINNING > 0, THINNING < 0
@@ -53,6 +61,7 @@ def test_turns(rng):
     mask = rng.random((40, 40)) < 0.5
     eighths = [naive_shape.hit_or_miss(mask, t) for t in naive_shape.eighth_turns(THINNING)]
     assert_array_equal(mm.hit_or_miss(mask, THINNING, turns=8), np.any(eighths, axis=0))
+    assert_array_equal(mm.hit_or_miss(mask, THINNING, turns=8.0), np.any(eighths, axis=0))
     even = np.array([[1, 1, 0, -1], [0, -1, 1, 1]])
     quarters = [np.rot90(naive_shape.hit_or_miss(np.rot90(mask, n), even), -n) for n in range(4)]
     assert_array_equal(mm.hit_or_miss(mask, even, turns=4), np.any(quarters, axis=0))

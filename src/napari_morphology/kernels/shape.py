@@ -1,4 +1,4 @@
-"""Inner loops of thinning by templates, the morphological skeleton and convex hulls."""
+"""Inner loops of hit-or-miss, thinning, the morphological skeleton and convex hulls."""
 
 from numpy.typing import NDArray
 
@@ -6,6 +6,47 @@ from napari_morphology.kernels.compiler import kernel
 
 # The patience of a pixel that must never change.
 FROZEN = 255
+
+
+@kernel(_nrt=False)
+def match_rows(
+    volume: NDArray,
+    templates: tuple[NDArray, NDArray, NDArray],
+    fits: NDArray,
+    out: NDArray,
+    start: int,
+    stop: int,
+) -> None:
+    """Mark where any template matches, in some rows of a mask with background outside it.
+
+    The templates are as for `flip_matches`, with offsets (dz, dy, dx). `fits` is a spare row.
+    """
+    offsets, values, ends = templates
+    depth, height, width = volume.shape
+    for row in range(start, stop):
+        own_z, own_y = divmod(row, height)
+        found = out[own_z, own_y]
+        for x in range(width):
+            found[x] = 0
+        for template in range(len(ends) - 1):
+            for x in range(width):
+                fits[x] = 1
+            for cell in range(ends[template], ends[template + 1]):
+                z, y = own_z + offsets[cell, 0], own_y + offsets[cell, 1]
+                shift, unwanted = offsets[cell, 2], values[cell] ^ 1
+                first = last = 0
+                if 0 <= z < depth and 0 <= y < height and abs(shift) < width:
+                    first, last = max(-shift, 0), min(width - shift, width)
+                    # Slices spare the loop the test for negative indices, so that it vectorizes.
+                    seen, inside = volume[z, y, first + shift :], fits[first:last]
+                    for x in range(len(inside)):
+                        inside[x] &= seen[x] ^ unwanted
+                for x in range(first):
+                    fits[x] &= unwanted
+                for x in range(last, width):
+                    fits[x] &= unwanted
+            for x in range(width):
+                found[x] |= fits[x]
 
 
 @kernel(_nrt=False)

@@ -5,10 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from napari_morphology.core.arrays import as_volume, read_only
 from napari_morphology.core.element import Element, erode
 from napari_morphology.core.grid import Grid, neighbor_steps
 from napari_morphology.core.progress import steps
+from napari_morphology.core.threads import in_bands
+from napari_morphology.kernels.shape import match_rows
 from napari_morphology.operators.templates import Pair
+
+# Up to two masks of 3×3×3 or 5×5, one pass for each cell is faster than two erosions.
+_SMALL = 54
 
 
 def erode_within(frame: NDArray, element: Element) -> NDArray:
@@ -25,15 +31,46 @@ def erode_within(frame: NDArray, element: Element) -> NDArray:
     return out
 
 
-def match_any(frame: NDArray, pairs: Sequence[Pair]) -> NDArray:
+def match_any(frame: NDArray, pairs: Sequence[Pair]) -> NDArray[np.bool_]:
     """Where one of the flat pairs matches."""
+    if all(sum(element.mask.size for element in pair.elements) <= _SMALL for pair in pairs):
+        return _match_cell_by_cell(frame, pairs)
     background, found = frame ^ 1, np.zeros_like(frame)
     for pair in steps(pairs):
         fits = np.ones_like(frame) if pair.hit is None else erode_within(frame, pair.hit)
         if pair.miss is not None:
             fits &= erode(background, pair.miss)
         found |= fits
-    return found
+    return found.view(bool)
+
+
+def list_cells(pairs: Sequence[Pair]) -> tuple[NDArray, NDArray, NDArray]:
+    """The offsets of all pairs, one row each; the value wanted at each; and where pairs end."""
+    offsets: list[NDArray] = []
+    values: list[int] = []
+    ends = [0]
+    for pair in pairs:
+        for element, value in (pair.miss, 0), (pair.hit, 1):
+            if element is not None:
+                offsets.append(element.offsets)
+                values += [value] * len(offsets[-1])
+        ends.append(len(values))
+    return np.concatenate(offsets), np.array(values, np.uint8), np.array(ends, np.intp)
+
+
+def _match_cell_by_cell(frame: NDArray, pairs: Sequence[Pair]) -> NDArray[np.bool_]:
+    volume = read_only(as_volume(frame))
+    offsets, values, ends = list_cells(pairs)
+    in_3d = np.zeros((len(offsets), 3), np.intp)
+    in_3d[:, 3 - frame.ndim :] = offsets
+    out = np.empty(volume.shape, np.uint8)
+
+    def band(start: int, stop: int) -> None:
+        fits = np.empty(volume.shape[2], np.uint8)
+        match_rows(volume, (in_3d, values, ends), fits, out, start, stop)
+
+    in_bands(band, volume.shape[0] * volume.shape[1], frame.size * len(offsets))
+    return out.view(bool).reshape(frame.shape)
 
 
 def with_neighbors(frame: NDArray, counts: tuple[int, int], connectivity: int = 3) -> NDArray:

@@ -77,6 +77,7 @@ def as_pairs(
     name: str = "hit",
 ) -> list[Pair]:
     """Every turn of a preset, of a template, or of the two elements `hit` and `miss`."""
+    turns = int(turns)
     if isinstance(hit, str):
         one_of(name, hit, presets)
         if miss is not None:
@@ -108,7 +109,7 @@ def _side(element: ElementLike, name: str) -> Element | None:
 
 def _split(template: ArrayLike, name: str) -> Pair:
     cells = as_array(template, name)
-    if cells.ndim > MAX_NDIM or not np.isin(cells, (-1, 0, 1)).all() or not cells.any():
+    if cells.ndim > MAX_NDIM or not 0 < np.count_nonzero(cells) == np.sum(abs(cells) == 1):
         raise ValueError(
             f"{name} must be a template of 1 to {MAX_NDIM} axes that holds 1 (object), "
             "−1 (background) and 0 (either), and not only 0."

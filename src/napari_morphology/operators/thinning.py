@@ -1,6 +1,6 @@
 """Thinning and thickening by a sequence of hit-or-miss templates."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Annotated, Any, Unpack
 
 import numpy as np
@@ -17,11 +17,10 @@ from napari_morphology.core.parameters import Kind, Mask, Setting
 from napari_morphology.core.progress import portion, report
 from napari_morphology.kernels.shape import FROZEN, flip_matches
 from napari_morphology.operators.arguments import Iterations
-from napari_morphology.operators.matching import match_any
+from napari_morphology.operators.matching import list_cells, match_any
 from napari_morphology.operators.templates import (
     PRESETS,
     GridSetting,
-    Pair,
     TemplateLike,
     Turns,
     as_pairs,
@@ -145,7 +144,8 @@ def _flip(
     def run(frame: NDArray) -> NDArray:
         grid = Grid(frame.shape, reach)
         require_memory(3 * grid.size, "This template", "Use a smaller one.")
-        templates = _flattened(pairs, grid)
+        offsets, values, ends = list_cells(pairs)
+        templates = grid.offsets(offsets), values, ends
         watchers = np.unique(-templates[0])
         changeable = frame == value
         with portion(0, 0.3):
@@ -166,17 +166,3 @@ def _flip(
         return grid.crop(image)
 
     return map_frames(run, array, space=template_space(array, template, pairs, options), copies=12)
-
-
-def _flattened(pairs: Sequence[Pair], grid: Grid) -> tuple[NDArray, NDArray, NDArray]:
-    """The templates as `flip_matches` takes them."""
-    offsets: list[int] = []
-    values: list[int] = []
-    ends = [0]
-    for pair in pairs:
-        for element, value in (pair.miss, 0), (pair.hit, 1):
-            if element is not None:
-                offsets += grid.offsets(element.offsets).tolist()
-                values += [value] * (len(offsets) - len(values))
-        ends.append(len(offsets))
-    return np.array(offsets, np.intp), np.array(values, np.uint8), np.array(ends, np.intp)
