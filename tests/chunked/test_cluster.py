@@ -14,6 +14,7 @@ from napari_morphology.chunked import storing
 from napari_morphology.chunked.tiling import TILE_SETTING
 from napari_morphology.cli import main
 from napari_morphology.workflow import cluster as batch_cluster
+from napari_morphology.workflow.history import Source, Step
 from tests.chunked.images import assert_same, assert_same_spectrum, gray, lazy
 
 DISK = mm.disk(2)
@@ -96,6 +97,23 @@ def test_a_worker_may_be_killed_part_way(client, tmp_path, monkeypatch):
     found = mm.pattern_spectrum(lazy(image, 8), max_size=1, progress=kill_one)
     assert not victims
     assert_same_spectrum(found, mm.pattern_spectrum(image, max_size=1))
+
+
+def test_a_batch_of_files_outlives_a_worker(client, tmp_path):
+    for seed in range(12):
+        tifffile.imwrite(tmp_path / f"{seed}.tif", gray(seed))
+    recipe = mm.Recipe.of(Step("erosion", {"image": Source("image"), "element": DISK}))
+    victims, out = list(client.run(os.getpid).values())[:1], tmp_path / "out"
+
+    def kill_one(_report):
+        if victims:
+            psutil.Process(victims.pop()).kill()
+
+    report = mm.run_batch(recipe, tmp_path, out, on_file=kill_one)
+    assert (victims, report.failed, list(out.rglob("*.partial"))) == ([], (), [])
+    for seed, file in enumerate(report.files):
+        assert_same(tifffile.imread(file.images[0]), mm.erosion(gray(seed), DISK))
+    assert len(report.files) == len(list(out.glob("*.tif"))) == 12
 
 
 def test_a_scheduler_that_does_not_answer_is_named(cluster, tmp_path, monkeypatch, capsys):

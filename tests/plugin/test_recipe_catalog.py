@@ -11,10 +11,8 @@ from qtpy.QtCore import QEvent
 import napari_morphology as mm
 from napari_morphology.color.names import TYPES
 from napari_morphology.core import catalog
-from napari_morphology.core.choices import Choice
 from napari_morphology.plugin.docks.form import Form
 from napari_morphology.plugin.model.layers import layer_data
-from napari_morphology.workflow.encoding import storable_class
 
 NAMES = [operation.name for operation in catalog.all_operations()]
 
@@ -114,8 +112,3 @@ def test_every_ordering_and_shape(make_form, monkeypatch, tmp_path):
             combo.value = choice
             check_round_trip(form.call(), viewer, monkeypatch, tmp_path / "recipe.json")
         combo.value = combo.choices[0]
-
-
-def test_every_choice_can_be_stored():
-    ours = [cls for cls in Choice.__subclasses__() if cls.__module__.startswith(catalog.PACKAGE)]
-    assert [storable_class(cls.__name__) for cls in ours] == ours

@@ -10,7 +10,7 @@ from numpy.testing import assert_array_equal
 import napari_morphology as mm
 from napari_morphology.cli import main
 from napari_morphology.core.choices import ElementChoice
-from napari_morphology.workflow.batch import FileJob, process_file
+from napari_morphology.workflow.batch_job import FileJob, process_file
 from napari_morphology.workflow.history import Source, Step
 from napari_morphology.workflow.pictures import Picture, read_picture
 from napari_morphology.workflow.tiff import write_tiff
@@ -176,5 +176,56 @@ def test_one_files_work_can_be_sent_to_another_process():
     Path("out/.morphology").mkdir(parents=True)
     job = FileJob(recipe(), Path("a.tif"), {}, Path("out"), "result")
     function, job = pickle.loads(pickle.dumps((process_file, job)))
-    report = pickle.loads(pickle.dumps(function(job)))
+    report, _ = pickle.loads(pickle.dumps(function(job)))
     assert_array_equal(read_picture(report.images[0]).data, eroded(image))
+
+
+def test_results_beside_their_inputs_are_no_inputs_of_the_next_run():
+    write("data/a.tif"), write("data/b.png")
+    for _ in range(3):
+        report = mm.run_batch(recipe(), "data", "data")
+    assert [file.resumed for file in report.files] == [True, True]
+    assert sorted(listing("data")) == ["a.tif", "a_result.tif", "b.png", "b.tif"]
+
+
+def test_odd_names(monkeypatch, tmp_path):
+    for variable in "HOME", "USERPROFILE":
+        monkeypatch.setenv(variable, str(tmp_path / "home"))
+    write("~nobody.tif"), write("b.ome.tif"), write("home/dark.tif")
+    recipe("arithmetic", operator="subtract", other=Source("dark")).save("~/recipe.json")
+    files, inputs = ["~nobody.tif", "b.ome.tif"], {"dark": "~/dark.tif"}
+    assert not mm.run_batch("~/recipe.json", files, "~/out", inputs=inputs).failed
+    assert sorted(listing("home/out")) == ["b.tif", "~nobody.tif"]
+
+
+def test_another_spelling_of_the_pixel_size_redoes_nothing():
+    write("a.tif")
+    mm.run_batch(recipe(), "a.tif", "out", pixel_size=0.5)
+    assert mm.run_batch(recipe(), "a.tif", "out", pixel_size=[0.5, 0.5], unit="um").files[0].resumed
+
+
+def test_time_interval_and_channel_names_are_handed_on():
+    data, names = np.ones((2, 3, 6, 6), np.uint8), ("a", "b", "c")
+    write_tiff(Picture(data, "TCYX", "", {}, None, 30, names), "a.tif")
+
+    def written(chosen, file="a.tif", **keywords):
+        picture = read_picture(mm.run_batch(chosen, file, "out", **keywords).files[0].images[0])
+        return picture.interval, picture.channel_names
+
+    assert written(recipe()) == (30, names)
+    assert written(recipe(), inputs={"image": 1}) == (30, ())
+    assert written(recipe("convert_color", source="rgb", target="hsv", channel_axis=1)) == (30, ())
+    assert written(recipe(), image_format="ome-zarr") == (30, ())
+    assert written(recipe(), "out/a.ome.zarr", image_format="tiff") == (30, ())
+
+
+@pytest.mark.parametrize("axes", ["TYX", "CYX"])
+def test_a_ball_does_not_take_time_or_channels_for_depth(axes, capsys):
+    write("a.tif", axes=axes)
+    assert main(["spectrum", "a.tif", "--out", "out", "--element", "ball"]) == 1
+    assert f"no Z axis (its axes are {axes})" in capsys.readouterr().err
+
+
+def test_options_cannot_be_abbreviated():
+    with pytest.raises(SystemExit, match="2"):
+        main(["spectrum", "a.tif", "--out", "out", "--max", "2"])

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import napari_morphology as mm
-from napari_morphology.workflow.output import atomic_path, export_spectra, write_csv
+from napari_morphology.workflow.output import atomic_folder, atomic_path, export_spectra, write_csv
 
 SPECTRUM = mm.Spectrum(bins=[0, 1], sizes=[0.5, 1.5], values=[1, 3], unit="µm", name="=cells")
 
@@ -39,3 +39,10 @@ def test_csv_export(tmp_path):
 def test_figure_export(name, start, tmp_path):
     export_spectra([SPECTRUM], tmp_path / name, log=True)
     assert (tmp_path / name).read_bytes().startswith(start)
+
+
+def test_a_folder_that_cannot_be_replaced_stays(tmp_path):
+    (tmp_path / "old").mkdir()
+    with pytest.raises(FileNotFoundError), atomic_folder(tmp_path / "old"):
+        pass
+    assert [path.name for path in tmp_path.iterdir()] == ["old"]

@@ -1,5 +1,9 @@
+import struct
+import zlib
+
 import imageio.v3 as iio
 import numpy as np
+import PIL.Image
 import pytest
 import tifffile
 
@@ -62,3 +66,45 @@ def test_half_a_stack_is_not_taken_for_one_plane(format, tmp_path):
     path.write_bytes(path.read_bytes()[:5000])
     with pytest.raises(ValueError, match=r"a\.tif cannot be read as an image: it is cut off"):
         read_picture(path)
+
+
+@pytest.mark.parametrize(
+    ("format", "metadata", "interval"),
+    [
+        ("imagej", {"finterval": 2, "tunit": "min", "Labels": list("abcdefghij")}, 120),
+        ("imagej", {"finterval": 2, "tunit": "frames"}, None),
+        ("ome", {"TimeIncrement": 250, "TimeIncrementUnit": "ms"}, 0.25),
+    ],
+)
+def test_intervals_are_seconds_and_plane_labels_name_no_channels(
+    format, metadata, interval, tmp_path
+):
+    data, metadata = np.zeros((5, 2, 6, 7), np.uint8), {"axes": "TCYX", **metadata}
+    tifffile.imwrite(tmp_path / "a.tif", data, metadata=metadata, **{format: True})
+    picture = read_picture(tmp_path / "a.tif")
+    assert (picture.interval, picture.channel_names) == (interval, ())
+
+
+def test_further_series_are_pointed_out_and_thumbnails_are_not(tmp_path):
+    for image in STACK[0], STACK[0, :2]:
+        tifffile.imwrite(tmp_path / "a.tif", image, append=True)
+    assert read_picture(tmp_path / "a.tif").notes == ()
+    tifffile.imwrite(tmp_path / "a.tif", STACK[0], append=True)
+    assert "holds 2 separate images" in read_picture(tmp_path / "a.tif").notes[0]
+
+
+def test_inks_become_colors(tmp_path):
+    PIL.Image.new("CMYK", (8, 8), (0, 255, 255, 0)).save(tmp_path / "red.jpg")
+    assert read_picture(tmp_path / "red.jpg").data[0, 0].tolist() == [255, 0, 0]
+
+
+def test_a_png_never_loses_bits(tmp_path):
+    iio.imwrite(tmp_path / "gray.png", np.array([[1, 2, 4095]], np.uint16))
+    content = (tmp_path / "gray.png").read_bytes()
+    assert read_picture(tmp_path / "gray.png").data.tolist() == [[1, 2, 4095]]
+    # The same bytes as one RGB pixel, which Pillow cannot write.
+    header = b"IHDR" + struct.pack(">IIBBBBB", 1, 1, 16, 2, 0, 0, 0)
+    checksum = struct.pack(">I", zlib.crc32(header))
+    (tmp_path / "color.png").write_bytes(content[:12] + header + checksum + content[33:])
+    with pytest.raises(ValueError, match="16 bits would lose 8"):
+        read_picture(tmp_path / "color.png")

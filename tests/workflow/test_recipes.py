@@ -1,3 +1,4 @@
+import inspect
 import json
 import pickle
 import subprocess
@@ -14,8 +15,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 import napari_morphology as mm
 from napari_morphology.core.choices import ElementChoice
 from napari_morphology.workflow.encoding import decode, encode
-from napari_morphology.workflow.pictures import Picture, read_picture
-from napari_morphology.workflow.tiff import write_tiff
 
 VERSION_1 = Path(__file__).parent / "recipe-version-1.json"
 ONE_MICRON = ElementChoice("disk", 1, physical=True)
@@ -32,15 +31,6 @@ def reloaded(tmp_path):
         return pickle.loads(pickle.dumps(mm.Recipe.load(tmp_path / "recipe.json")))
 
     return reload
-
-
-@pytest.fixture
-def tiff(tmp_path):
-    def write(data, axes, unit=None, **sizes):
-        write_tiff(Picture(data, axes, "", sizes, unit), tmp_path / "image.tif")
-        return tmp_path / "image.tif"
-
-    return write
 
 
 def scripted(result, *arrays):
@@ -190,8 +180,11 @@ def test_a_version_1_file_opens_without_napari(tmp_path):
         ('"to_gray"', '"sharpen"', "step 2: There is no operation named 'sharpen'"),
         ('"to_gray"', '"set_threads"', "no operation named 'set_threads'"),
         ('"to_gray"', '"os.system"', "no operation named 'os.system'"),
-        ('"ElementChoice"', '"Path"', "no type of value named 'Path'"),
+        ('"type": "shape"', '"type": "Path"', "no type of value named 'Path'"),
         ('"level"', '"lever"', "threshold has no argument 'lever'"),
+        ('"made_on"', '"madeon"', "each key must be one of"),
+        ('"physical": true', '"physical": "no"', "physical must be True or False"),
+        ('"radius"', '"size"', "'shape' has no 'size'"),
         ('"and"', '"plus"', "operator must be"),
         ('"step": 1', '"step": 5', "5 is neither an input nor an earlier step"),
         ('"operation": "opening",', "", "step 1 lacks 'operation'"),
@@ -211,20 +204,65 @@ def test_an_image_that_we_did_not_make_has_no_recipe():
         mm.Recipe.of(Image(noise(4, 4), name="raw"))
 
 
-@pytest.mark.parametrize("dtype", ["?", "u1", ">u2", "i2", "i8", "f2", "f4", "f8"])
-@pytest.mark.parametrize("axes", ["YX", "YXS", "ZYX", "TZCYX", "CZYX", "QZYX", "ZYXS"])
-def test_a_written_tiff_keeps_values_axes_and_calibration(axes, dtype, tiff):
-    data = noise(*[{"Y": 5, "X": 4, "S": 3}.get(letter, 3) for letter in axes]).astype(dtype)
-    sizes = {
-        letter: size for letter, size in {"Z": 700, "Y": 94.1, "X": 30}.items() if letter in axes
-    }
-    for known in sizes, {"Y": 2, "X": 3}, {}:
-        picture = read_picture(tiff(data, axes, "nm" if known else None, **known))
-        assert_array_equal(picture.data, data)
-        assert (picture.axes, picture.unit) == (axes, "nm" if known else None)
-        assert picture.pixel_sizes == pytest.approx(known)
+def test_a_recipe_is_not_built_by_hand():
+    with pytest.raises(TypeError, match=r"Recipe\.of"):
+        mm.Recipe()
 
 
-def test_imagej_reads_the_usual_result(tiff):
-    with tifffile.TiffFile(tiff(noise(2, 5, 5), "ZYX", "µm", Z=2, Y=0.5, X=0.5)) as file:
-        assert (file.imagej_metadata["unit"], file.imagej_metadata["spacing"]) == ("micron", 2)
+def test_a_recipe_holds_the_defaults_and_does_not_recite_them():
+    recipe = mm.Recipe.of(mm.apply(mm.oriented_spectrum, Image(noise(9, 9), name="a"), max_size=1))
+    stored = json.loads(recipe.to_json())["steps"][0]["arguments"]
+    assert (stored["angles"], stored["combine"]) == ([0, 45, 90, 135], "max")
+    left_out = set(inspect.signature(mm.oriented_spectrum).parameters) - set(stored)
+    assert left_out == {"channel_axis", "spacing", "unit", "progress"}
+    assert "angles" not in str(recipe) + recipe.to_script()
+
+
+@pytest.mark.parametrize(
+    ("function", "keywords"),
+    [
+        (mm.invert, {}),
+        (mm.convert_color, {"source": "rgb", "target": "hsv"}),
+        (mm.ordering_map, {"ordering": "saturation"}),
+    ],
+)
+@pytest.mark.parametrize("channels", [3, 4])
+def test_apply_stores_the_white_level_that_it_found(function, keywords, channels, reloaded):
+    data = noise(6, 6, channels).astype(np.uint16) * 16
+    data[..., 3:] = 65535
+    result = mm.apply(function, Image(data, rgb=True), **keywords)
+    assert_array_equal(reloaded(result).run(data), result.data)
+    dim = mm.apply(function, Image(data // 8, rgb=True), **keywords, max_value=4095)
+    assert_array_equal(reloaded(result).run(data // 8), dim.data)
+    assert '"max_value": 4095' in reloaded(result).to_json()
+
+
+def test_the_white_level_of_layers_as_channels_is_stored_and_that_of_labels_is_not():
+    layers = [Image(noise(6, 6).astype(np.uint16) * gain) for gain in (1, 4)]
+    assert "max_value=1023" in mm.Recipe.of(mm.apply(mm.invert, layers)[0]).to_script()
+    assert "max_value" not in mm.Recipe.of(mm.apply(mm.invert, Labels(noise(6, 6)))).to_script()
+
+
+def test_values_above_the_stored_white_level_are_pointed_out(reloaded, tiff):
+    recipe = reloaded(mm.apply(mm.invert, Image(noise(6, 6))))
+    with pytest.warns(UserWarning, match="reach 3000, above the recipe's white level of 255"):
+        recipe.run(tiff(np.full((6, 6), 3000, np.uint16), "YX"))
+
+
+def test_a_mask_without_calibration_lies_on_the_grid_of_a_channel(reloaded, tiff):
+    image, mask = (Image(noise(12, 12), name=n, scale=(1, 1), units="um") for n in ("a", "mask"))
+    eroded = mm.apply(mm.erosion, mask, element=ONE_MICRON)
+    recipe = reloaded(mm.apply(mm.arithmetic, image, operator="add", other=eroded))
+    data = noise(2, 12, 12)
+    path = tiff(data, "CYX", "µm", Y=0.5, X=0.5)
+    expected = mm.arithmetic(data[1], "add", mm.erosion(mask.data, mm.disk(2)))
+    assert_array_equal(recipe.run(path, {"a": np.int64(1), "mask": mask.data}), expected)
+
+
+def test_a_given_pixel_size_holds_for_every_input(reloaded, tiff):
+    image, other = (Image(noise(12, 12), name=n, scale=(1, 1), units="um") for n in "ab")
+    eroded = mm.apply(mm.erosion, other, element=ONE_MICRON)
+    recipe = reloaded(mm.apply(mm.arithmetic, image, operator="add", other=eroded))
+    path = tiff(other.data, "YX", "µm", Y=1, X=1)
+    expected = mm.arithmetic(image.data, "add", mm.erosion(other.data, mm.disk(2)))
+    assert_array_equal(recipe.run(image.data, {"b": path}, pixel_size=0.5), expected)

@@ -154,3 +154,31 @@ def test_the_command_prints_the_table(study, table, capsys):
     assert_allclose(images.physical_mean, rows(study.images).physical_mean, rtol=1e-3)
     assert main(["study", str(table), "--spectrum", "nonsense"]) == 2
     assert "nonsense" in capsys.readouterr().err
+
+
+def test_one_pair_of_spectrum_and_arguments_and_a_depth_of_ones_own(tmp_path):
+    table = listed(tmp_path, [Picture(np.stack([square(3)] * 5), "QYX", "", {})], [1])
+    study = mm.run_study(table, spectra=("pattern", {"element": "square"}), pixel_size=(2, 1, 1))
+    ((spectrum,),) = study.spectra.values()
+    assert (spectrum.settings["element"], spectrum.settings["spacing"]) == ("cube", [2, 1, 1])
+    with pytest.raises(TypeError, match="Each of spectra must be a name"):
+        mm.run_study(table, spectra=[mm.area_spectrum])
+
+
+def test_the_names_of_the_saved_files_and_of_their_columns_stay(study, tmp_path):
+    paths = study.save(tmp_path)
+    found = {path.name: set(pd.read_csv(path)) for path in paths if path.suffix == ".csv"}
+    parameters = "physical_mean physical_median max_size average_size std roughness "
+    parameters += "normalized_roughness shapiness skewness kurtosis energy remainder_share"
+    promised = {
+        "study-images.csv": f"file condition spectrum unit {parameters}",
+        "study-pooled.csv": f"condition spectrum unit {parameters}",
+        "study-summary.csv": "spectrum parameter condition n mean sd median pooled",
+        "study-correlations.csv": "spectrum parameter r n r_pooled n_pooled",
+        "study-between-spectra.csv": "spectrum other parameter r n r_pooled n_pooled",
+        "study-spectra.csv": "file condition spectrum bin polarity size unit value fraction "
+        f"cumulative curve remainder {parameters}",
+    }
+    assert found == {name: set(columns.split()) for name, columns in promised.items()}
+    others = {path.name for path in paths} - set(promised)
+    assert others == {"study-plot.png", "study-plot.pdf", "study-settings.json"}

@@ -87,6 +87,10 @@ def test_groups(read):
     assert "row 2 has “Control”" in table.notes[0]
 
 
+def test_a_numbered_group_is_no_spreadsheet_error(read):
+    assert read("file,mouse\nimg/a.tif,#10\nimg/c.png,#2A\n").conditions == ["#10", "#2A"]
+
+
 def test_options_settle_what_is_ambiguous(read):
     text = "file\tdose (nM)\ttime\nimg/a.tif\t1,250\t3\n"
     assert read(text, condition="DOSE", decimal=",").conditions == [1.25]
@@ -107,6 +111,7 @@ def test_options_settle_what_is_ambiguous(read):
         (PLAIN.replace("img/c.png", ""), "Row 4 names no file"),
         (PLAIN.replace("2.5", ""), "Row 3 has nothing"),
         (PLAIN.replace("2.5", "#N/A"), "Row 3 has “#N/A”"),
+        (PLAIN.replace("2.5", "#NV"), "Row 3 has “#NV”"),
         (PLAIN.replace("2.5", "2,5"), "Row 3 has more cells"),
         (PLAIN.replace("2.5", "2..5"), "Row 3 .* not a number"),
         ("file;dose\nimg/a.tif;1.250\n", "Row 2 has 1.250, which may mean 1250"),

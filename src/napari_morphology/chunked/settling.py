@@ -27,7 +27,7 @@ _FOR_MASKS = ("mmint", "mmintone")
 
 def settled(call: LazyCall) -> LazyCall:
     """The call with the same result, whose arguments leave nothing to the image's content."""
-    for rule in steps((_masks, _labels, _kind, _scales, _floor, _white_level, _ordering)):
+    for rule in steps((_masks, _labels, _kind, _scales, _floor, settle_white_level, _ordering)):
         call = rule(call)
     return call
 
@@ -120,7 +120,8 @@ def _colored(call: LazyCall) -> Any:
     return max(arrays, key=lambda array: (array.ndim, array.dtype != bool))
 
 
-def _white_level(call: LazyCall) -> LazyCall:
+def settle_white_level(call: LazyCall) -> LazyCall:
+    """The call with the white level that it would find, in `max_value` or in its ordering."""
     if call.arguments.get("max_value", 0) is not None:
         return call
     image, axis, alpha = _colored(call), call.channel_axis, call.arguments.get("alpha")

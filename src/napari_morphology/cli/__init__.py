@@ -6,12 +6,14 @@ modules inside `run` only, so that `--help` is quick.
 """
 
 import argparse
+import functools
 import importlib
 import io
 import pkgutil
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
+from typing import Any
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -25,16 +27,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (ValueError, TypeError, OSError) as error:
         print(f"napari-morphology: {error}", file=sys.stderr)
         return 2
+    except MemoryError:
+        print("napari-morphology: There is not enough memory.", file=sys.stderr)
+        return 2
     except KeyboardInterrupt:
         return 130
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="napari-morphology", description="Mathematical morphology for napari."
-    )
+    # An abbreviation that works today would be ambiguous once a later release adds an option.
+    strict: Any = functools.partial(argparse.ArgumentParser, allow_abbrev=False)
+    parser = strict(prog="napari-morphology", description="Mathematical morphology for napari.")
     parser.add_argument("--version", action="version", version=version("napari-morphology"))
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND", parser_class=strict)
     for module in pkgutil.iter_modules(__path__):
         if not module.name.startswith("_"):
             importlib.import_module(f"{__name__}.{module.name}").add_command(commands)

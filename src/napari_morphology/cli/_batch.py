@@ -16,19 +16,23 @@ def add_batch_arguments(parser: argparse.ArgumentParser) -> None:
         "files", nargs="+", metavar="FILES", help="TIFF, PNG, JPEG or OME-Zarr images, or folders"
     )
     parser.add_argument("--out", required=True, metavar="DIR", help="the folder for the results")
-    parser.add_argument(
-        "--pixel-size",
-        type=number_list("0.1 or 0.5,0.1,0.1"),
-        metavar="[[Z,]Y,]X",
-        help="use this pixel size in place of the files' own",
-    )
-    parser.add_argument("--unit", default="um", help="of --pixel-size (default: um)")
+    add_pixel_size(parser.add_argument)
     parser.add_argument(
         "--redo", action="store_true", help="also compute the files that an earlier run finished"
     )
     parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="compute on the dask cluster that has this scheduler"
     )
+
+
+def add_pixel_size(add: Callable[..., Any]) -> None:
+    add(
+        "--pixel-size",
+        type=number_list("0.1 or 0.5,0.1,0.1"),
+        metavar="[[Z,]Y,]X",
+        help="use this pixel size in place of the files' own",
+    )
+    add("--unit", default="um", help="of --pixel-size (default: um)")
 
 
 def number_list(examples: str) -> Callable[[str], list[float]]:
@@ -45,7 +49,8 @@ def number_list(examples: str) -> Callable[[str], list[float]]:
 
 def run_and_report(recipe: "Recipe", options: argparse.Namespace, **keywords: Any) -> int:
     """Run the batch, with a line for each file. The exit status is 1 if any was skipped."""
-    from napari_morphology.workflow.batch import FileReport, run_batch
+    from napari_morphology.workflow.batch import run_batch
+    from napari_morphology.workflow.batch_reports import FileReport
 
     bar = ProgressBar()
 

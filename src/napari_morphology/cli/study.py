@@ -5,12 +5,13 @@ import json
 import sys
 from typing import Any
 
-from napari_morphology.cli._batch import ProgressBar, number_list
+from napari_morphology.cli._batch import ProgressBar, add_pixel_size, number_list
 
 _PASSED_ON = (
     "condition max_size polarity background tolerance gray equalize otsu planes pixel_size unit "
     "encoding decimal"
 )
+_PYTHON = {"None": None, "True": True, "False": False}
 # After the chosen one. These are the five of Ledda's chapter 5.
 _PRINTED = ("average_size", "roughness", "normalized_roughness", "shapiness", "max_size")
 
@@ -44,14 +45,13 @@ def add_command(commands: Any) -> None:
     add("--max-size", type=int, metavar="N", help="the largest radius, in pixels (default: 25)")
     add("--polarity", choices=["bright", "dark", "both"], help="of the structures to measure")
     add("--planes", action="store_true", help="measure Z stacks plane by plane")
-    add("--pixel-size", type=float, metavar="SIZE", help="in place of the files' own")
-    add("--unit", help="of --pixel-size (default: um)")
+    add_pixel_size(add)
     parser.set_defaults(run=_study)
 
 
 def _value(text: str) -> Any:
     try:
-        return json.loads(text)
+        return _PYTHON[text] if text in _PYTHON else json.loads(text)
     except ValueError:
         return text
 

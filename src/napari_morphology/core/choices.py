@@ -15,7 +15,10 @@ from napari_morphology.core.shapes import half_widths, line, named_element, para
 
 
 class Choice(ABC):
-    """A frozen dataclass of plain values that stands for an argument."""
+    """A frozen dataclass of plain values that stands for an argument.
+
+    Recipes store it under the name and the keys that `workflow.encoding.STORED_TYPES` gives it.
+    """
 
     @abstractmethod
     def build(self, spacing: Sequence[float]) -> Any:
@@ -88,17 +91,17 @@ class DrawnElement(Choice):
         return Element(mask, values if self.heights else None, (0,) * lift + tuple(self.origin))
 
 
-def _physical_line(radius: float, angle: float, spacing: Sequence[float]) -> Element:
-    """The line that extends `radius` both ways, at an angle measured in the world."""
-    rise = math.sin(math.radians(angle)) / spacing[0]
-    run = math.cos(math.radians(angle)) / spacing[1]
-    (half,) = half_widths(radius, [1 / max(abs(rise), abs(run))])
-    return line(2 * half + 1, math.degrees(math.atan2(rise, run)))
-
-
 @dataclass(frozen=True)
 class RoundSieve(Choice):
     """The family of disks for a plane, and that of balls for a volume."""
 
     def build(self, spacing: Sequence[float]) -> str:
         return "ball" if len(spacing) == 3 else "disk"
+
+
+def _physical_line(radius: float, angle: float, spacing: Sequence[float]) -> Element:
+    """The line that extends `radius` both ways, at an angle measured in the world."""
+    rise = math.sin(math.radians(angle)) / spacing[0]
+    run = math.cos(math.radians(angle)) / spacing[1]
+    (half,) = half_widths(radius, [1 / max(abs(rise), abs(run))])
+    return line(2 * half + 1, math.degrees(math.atan2(rise, run)))

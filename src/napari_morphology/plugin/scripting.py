@@ -1,6 +1,7 @@
 """The plugin's work, from a script or from napari's console."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from napari_morphology.core.catalog import find_operation
@@ -8,6 +9,7 @@ from napari_morphology.core.checks import describe
 from napari_morphology.granulometry.spectrum import Spectrum
 from napari_morphology.plugin.model.call import prepare
 from napari_morphology.plugin.presenters import finish
+from napari_morphology.workflow.arguments import with_white_level
 
 __all__ = ["apply", "show_spectrum"]
 
@@ -37,7 +39,9 @@ def apply(function: Callable[..., Any] | str, layer: Any, **arguments: Any) -> A
     if not isinstance(function, str) and function is not operation.function:
         raise ValueError(f"function must be napari_morphology's own {name}, not another one.")
     call = prepare(operation, layer, arguments)
-    return finish(call.compute(), call)
+    result, given = call.compute(), {name: call.load(name) for name in call.arguments}
+    history = with_white_level(call.history, call.operation, given)
+    return finish(result, replace(call, history=history))
 
 
 def show_spectrum(viewer: Any, spectrum: Spectrum) -> Any:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from napari_morphology.color.options import ChannelOptions
+from napari_morphology.color.pixels import as_channel_axis, channels_last
 from napari_morphology.core.arrays import (
     as_array,
     as_mask,
@@ -284,7 +285,10 @@ def invert(
     dtype = native_dtype(array.dtype)
     if dtype.kind == "b":
         return _with_opacity(map_pixels(np.logical_not, array, dtype=dtype), array, options)
-    white = white_level_of(array, max_value)
+    colors = array
+    if options["alpha"] and options["channel_axis"] is not None:
+        colors = channels_last(array, as_channel_axis(options["channel_axis"], array.shape))[..., :-1]
+    white = white_level_of(colors, max_value)
     darkest, brightest = (-np.inf, np.inf)
     if dtype.kind != "f":
         darkest, brightest = (int(white) - limit for limit in reversed(_limits(dtype)))

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from napari_morphology.chunked.calls import LazyCall
 from napari_morphology.chunked.mapping import map_values
+from napari_morphology.chunked.settling import settle_white_level
 from napari_morphology.chunked.sources import as_chunked
 from napari_morphology.color.driver import is_ordered
 from napari_morphology.color.names import as_ordering
@@ -19,7 +21,11 @@ from napari_morphology.core.parameters import ElementSetting, Kind
 from napari_morphology.core.shapes import SHAPE_NDIM
 from napari_morphology.core.space import MAX_NDIM, resolve_space
 from napari_morphology.operators.templates import GridSetting
+from napari_morphology.workflow.history import Step
 from napari_morphology.workflow.layout import Layout
+
+# `fill_in` takes these from the image, unless they are given.
+FROM_THE_IMAGE = ("axes", "channel_axis", "alpha", "spacing", "unit")
 
 
 def fill_in(
@@ -85,6 +91,23 @@ def spatial_axes(
     if ndim > free:
         raise ValueError(f"The element or method is {ndim}D, but the image is {free}D.")
     return layout.default_axes(ndim, channel_axis)
+
+
+def with_white_level(step: Step, operation: Operation, arguments: Mapping[str, Any]) -> Step:
+    """The step with the white level that its call on these arrays has found, if it needed one.
+
+    As in the widgets, that of labels and of a lazy image stays automatic.
+    """
+    if (
+        "max_value" not in operation.parameters
+        or step.layouts[operation.source.name].labels
+        or any(map(is_lazy, arguments.values()))
+    ):
+        return step
+    defaults = {name: parameter.default for name, parameter in operation.parameters.items()}
+    call = settle_white_level(LazyCall.of(operation, {**defaults, **arguments}))
+    white = call["max_value"] or as_ordering(call.arguments.get("ordering")).max_value
+    return replace(step, arguments={**step.arguments, "max_value": white})
 
 
 def wants_mask(operation: Operation, name: str) -> bool:

@@ -5,14 +5,13 @@ import hashlib
 import json
 import os
 import re
-import shutil
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from napari_morphology.workflow.ome_zarr import is_zarr
-from napari_morphology.workflow.output import PathLike, atomic_path
+from napari_morphology.workflow.output import PathLike, as_path, atomic_path, remove_leftovers
 from napari_morphology.workflow.pictures import SUFFIXES, stem_of
 from napari_morphology.workflow.recipe_format import unused
 
@@ -25,11 +24,11 @@ _LONGEST_NAME = 200
 
 def find_files(files: PathLike | Iterable[PathLike]) -> list[Path]:
     """Each file once, with folders and patterns spelled out. What is missing stays, to be named."""
+    if not isinstance(files, os.PathLike | Iterable):
+        raise TypeError(f"files must be paths, not {type(files).__name__}.")
     found: dict[str, Path] = {}
     for item in [files] if isinstance(files, str | os.PathLike) else files:
-        if not isinstance(item, str | os.PathLike):
-            raise TypeError(f"files must be paths, not {type(item).__name__}.")
-        for path in _spelled_out(Path(item).expanduser()):
+        for path in _spelled_out(as_path(item, "Each of files")):
             found.setdefault(identity(path), path)
     return list(found.values())
 
@@ -70,7 +69,7 @@ def identity(path: Path) -> str:
 def beside(pattern: PathLike, file: Path) -> Path:
     """The path of a second input, in which {folder} and {name} stand for those of the file."""
     parts = {"{folder}": str(file.parent), "{name}": stem_of(file)}
-    return Path(re.sub(r"\{(folder|name)\}", lambda match: parts[match[0]], str(pattern)))
+    return Path(re.sub(r"\{(folder|name)\}", lambda m: parts[m[0]], str(as_path(pattern))))
 
 
 def read_state(path: Path) -> dict[str, Any]:
@@ -91,6 +90,17 @@ def record_path(out: Path, file: Path) -> Path:
     return out / STATE / f"{hashlib.sha256(os.fsencode(identity(file))).hexdigest()[:24]}.json"
 
 
+def earlier_results(out: Path, files: Iterable[Path]) -> set[str]:
+    """What a batch has written for these files. In their own folder, that would be found too."""
+    records = (read_state(record_path(out, file)) for file in files)
+    return {identity(out / name) for record in records for name in record.get("images", ())}
+
+
+def tidy_up(out: Path) -> None:
+    for folder in out, out / STATE:
+        remove_leftovers(folder)
+
+
 def claim_names(out: Path, files: Sequence[Path], inputs: Iterable[Path]) -> tuple[list[str], str]:
     """A name in `out` for each file's result, and one for the table, without their endings.
 
@@ -98,11 +108,7 @@ def claim_names(out: Path, files: Sequence[Path], inputs: Iterable[Path]) -> tup
     another file's result, or of anything else that was there before.
     """
     (out / STATE).mkdir(parents=True, exist_ok=True)
-    for folder in out, out / STATE:
-        for leftover in folder.glob(f".{'[0-9a-f]' * 12}.partial"):
-            shutil.rmtree(leftover, ignore_errors=True)
-            if not leftover.is_dir():
-                leftover.unlink(missing_ok=True)
+    tidy_up(out)
     top = Path(identity(out))
     inside = [p.relative_to(top) for p in map(Path, map(identity, inputs)) if top in p.parents]
     read = {_stem(path.parts[0]) for path in inside if path.parts}

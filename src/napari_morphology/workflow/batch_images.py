@@ -22,12 +22,15 @@ def write_image(picture: Picture, path: Path, labels: bool, source: Path) -> Non
         return
     layout = picture.layout
     scale, units, start = list(layout.pixel_sizes), list(layout.units), [0.0] * len(layout.axes)
+    if picture.interval:
+        time = layout.axes.index("T")
+        scale[time], units[time] = picture.interval, "s"
     like = read_ome_zarr(source) if is_zarr(source) else None
     for axis, letter in enumerate(layout.axes):
         if like is None or letter not in like.axes or letter == "C":
             continue
         own = like.axes.index(letter)
-        if units[axis] is None:
+        if units[axis] is None or letter == "T":
             scale[axis] = like.scale[own] * like.data.shape[own] / layout.shape[axis]
             units[axis] = like.units[own]
         if factor := unit_factor(like.units[own], units[axis]):

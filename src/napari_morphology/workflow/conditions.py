@@ -14,6 +14,8 @@ _NUMBER = re.compile(
 )
 # One thousand, or one?
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+# What a spreadsheet shows for a formula that failed: #REF!, #N/A, and in German #NV.
+_ERROR = re.compile(r"#\S+[!?]|#N/?[ABDV]|#DIV/0")
 _MISSING = {"", "na", "n/a", "nan", "null", "inf", "-inf", "-", "–", "?"}
 
 
@@ -35,9 +37,7 @@ def read_conditions(
 ) -> Conditions:
     """The conditions in a column's cells, which are given by row number."""
     for row, cell in cells.items():
-        if isinstance(cell, str) and (
-            cell.lower() in _MISSING or re.fullmatch(r"#\S+[!?A0]", cell)
-        ):
+        if isinstance(cell, str) and (cell.lower() in _MISSING or _ERROR.fullmatch(cell)):
             found = f"“{cell}”" if cell else "nothing"
             raise ValueError(
                 f"Row {row} has {found} as its “{name}”; fill it in or delete the row."

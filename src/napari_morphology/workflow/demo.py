@@ -14,10 +14,7 @@ from napari_morphology.workflow.pictures import Picture
 
 def demo_arguments(picture: Picture) -> dict[str, Any]:
     """For the spectrum by disks, or by balls where the file has a Z axis."""
-    letters = [letter for letter in "ZYX" if letter in picture.axes]
-    sizes = picture.pixel_sizes
-    if sizes and "Z" in letters and "Z" not in sizes:
-        letters.remove("Z")
+    letters, sizes = picture.space_letters, picture.pixel_sizes
     return {
         "element": "ball" if len(letters) == 3 else "disk",
         "max_size": DEFAULT_MAX_SIZE,

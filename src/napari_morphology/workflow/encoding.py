@@ -4,53 +4,48 @@ import base64
 import dataclasses
 import math
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from napari_morphology.color.ordering import Ordering
-from napari_morphology.core.catalog import PACKAGE, all_operations
+from napari_morphology.color.names import TYPES
 from napari_morphology.core.checks import require_memory
-from napari_morphology.core.choices import Choice
+from napari_morphology.core.choices import (
+    Choice,
+    DomeChoice,
+    DrawnElement,
+    ElementChoice,
+    RoundSieve,
+)
 from napari_morphology.core.element import Element
+from napari_morphology.core.signature import read_parameters
 
 # Larger arrays are compressed.
 _MOST_LISTED = 256
 
-
-def storable_class(name: str) -> type | None:
-    """Our `Choice` or ordering of this name. Recipes hold these names, so none may change."""
-    if name not in _known_classes():
-        all_operations()  # Imports every module that may define one.
-    return _known_classes().get(name)
-
-
-def _known_classes() -> dict[str, type]:
-    def family(base: type) -> Iterator[type]:
-        children: list[type] = base.__subclasses__()
-        for child in children:
-            yield child
-            yield from family(child)
-
-    return {
-        cls.__name__: cls
-        for cls in (*family(Choice), *family(Ordering))
-        if dataclasses.is_dataclass(cls)
-        and cls.__module__.startswith(f"{PACKAGE}.")
-        # A recipe must open without napari.
-        and not cls.__module__.startswith(f"{PACKAGE}.plugin")
-    }
+# For each name in users' files, its class and its keys, which are attributes and arguments too.
+# No name or key may ever change. Those of the orderings are public, and frozen as such.
+STORED_TYPES: dict[str, tuple[type, tuple[str, ...]]] = {
+    "element": (Element, ("mask", "heights", "origin")),
+    "shape": (ElementChoice, ("shape", "radius", "physical", "angle")),
+    "dome": (DomeChoice, ("shape", "radius", "height", "physical")),
+    "drawing": (DrawnElement, ("pixels", "origin", "heights")),
+    "disk-or-ball": (RoundSieve, ()),
+    **{
+        name: (kind, tuple(field.name for field in dataclasses.fields(kind) if field.init))
+        for name, kind in TYPES.items()
+    },
+}
 
 
-def is_storable(value: Any) -> bool:
-    return _known_classes().get(type(value).__name__) is type(value)
-
-
-def settings(value: Any) -> dict[str, Any]:
-    """What a dataclass is made from."""
-    return {f.name: getattr(value, f.name) for f in dataclasses.fields(value) if f.init}
+def stored_form(value: Any) -> tuple[str, dict[str, Any]]:
+    """The name under which an object is stored, and what it is made from."""
+    for name, (kind, keys) in STORED_TYPES.items():
+        if type(value) is kind:
+            return name, {key: getattr(value, key) for key in keys}
+    raise TypeError(f"a value of type {type(value).__name__} cannot be stored")
 
 
 def encode(value: Any) -> Any:
@@ -67,13 +62,8 @@ def encode(value: Any) -> Any:
         return {"type": "mapping", "items": [encode(pair) for pair in value.items()]}
     if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
         return _encode_array(value)
-    if isinstance(value, Element):
-        parts = {"mask": value.mask, "heights": value.heights, "origin": value.origin}
-    elif is_storable(value):
-        parts = settings(value)
-    else:
-        raise TypeError(f"a value of type {type(value).__name__} cannot be stored")
-    return {"type": type(value).__name__, "with": {k: encode(v) for k, v in parts.items()}}
+    name, parts = stored_form(value)
+    return {"type": name, "with": {key: encode(part) for key, part in parts.items()}}
 
 
 def _encode_array(array: NDArray) -> dict[str, Any]:
@@ -98,10 +88,21 @@ def decode(data: Any) -> Any:
         return dict(decode(data["items"]))
     if kind == "array":
         return _decode_array(data)
-    make: Callable[..., Any] | None = Element if kind == "Element" else storable_class(kind)
-    if make is None:
-        raise ValueError(f"there is no type of value named {kind!r}")
-    return make(**{name: decode(item) for name, item in data["with"].items()})
+    return _decode_object(kind, {key: decode(item) for key, item in data["with"].items()})
+
+
+def _decode_object(name: str, parts: Mapping[str, Any]) -> Any:
+    if name not in STORED_TYPES:
+        raise ValueError(f"there is no type of value named {name!r}")
+    kind, keys = STORED_TYPES[name]
+    for key in parts:
+        if key not in keys:
+            raise ValueError(f"a value of type {name!r} has no {key!r}")
+    value = kind(**parts)
+    if isinstance(value, Choice):
+        for parameter in read_parameters(kind):
+            parameter.check(getattr(value, parameter.name))
+    return value
 
 
 def _decode_array(data: Mapping[str, Any]) -> NDArray:

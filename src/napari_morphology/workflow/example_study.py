@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from napari_morphology.workflow.output import PathLike, write_csv
+from napari_morphology.workflow.output import PathLike, as_path, write_csv
 from napari_morphology.workflow.pictures import Picture
 from napari_morphology.workflow.tiff import write_tiff
 
@@ -39,7 +39,7 @@ def write_example_study(folder: PathLike) -> Path:
     Path
         Of the table, for `run_study`.
     """
-    folder = Path(folder)
+    folder = as_path(folder, "folder")
     if folder.exists() and any(folder.iterdir()):
         raise FileExistsError(f"{folder} is not empty; choose a new folder for the example.")
     (folder / "images").mkdir(parents=True)

@@ -8,6 +8,8 @@ from napari_morphology.core.parameters import Kind
 
 # The letter of a layer's axis that has no telling label. It may be space.
 UNNAMED = "?"
+# Axes of which a file or a layer says nothing but that they are there.
+ANONYMOUS = f"QI{UNNAMED}"
 # The unit of a layer that is scaled and has no unit.
 NO_UNIT = "units"
 

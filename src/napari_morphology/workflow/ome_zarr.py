@@ -15,26 +15,20 @@ from napari_morphology.core.arrays import native_dtype
 from napari_morphology.core.checks import describe, real_number
 from napari_morphology.core.lazy import finest_level
 from napari_morphology.core.progress import Progress, portion, tracking
-from napari_morphology.workflow.layout import UNNAMED, Layout
-from napari_morphology.workflow.output import PathLike, atomic_folder
+from napari_morphology.workflow.layout import UNNAMED
+from napari_morphology.workflow.output import PathLike, as_path, atomic_folder
+from napari_morphology.workflow.units import UNIT_NAMES, symbol_of
 
 __all__ = ["ZarrImage", "read_ome_zarr", "write_ome_zarr"]
 
 SUFFIX = ".ome.zarr"
 _ORDER = "TCZYX"
 _TYPES = {"T": "time", "C": "channel", **dict.fromkeys("ZYX", "space")}
-_UNIT_NAMES = {
-    **{"Å": "angstrom", "pm": "picometer", "nm": "nanometer", "µm": "micrometer"},
-    **{"mm": "millimeter", "cm": "centimeter", "m": "meter", "km": "kilometer"},
-    **{"ns": "nanosecond", "µs": "microsecond", "ms": "millisecond", "s": "second"},
-    **{"min": "minute", "h": "hour", "d": "day"},
-}
-_SYMBOLS = {name: symbol for symbol, name in _UNIT_NAMES.items()} | {"um": "µm", "micron": "µm"}
 # Levels are added until a plane has no side longer than this.
 _COARSEST = 1024
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class ZarrImage:
     """An OME-Zarr image, whose pixels are read as they are needed.
 
@@ -61,11 +55,8 @@ class ZarrImage:
 
     @property
     def data(self) -> Any:
+        """The finest level."""
         return self.levels[0]
-
-
-def layout_in(image: ZarrImage) -> Layout:
-    return Layout(image.axes, image.data.shape, image.scale, image.units, image.labels)
 
 
 def is_zarr(path: PathLike) -> bool:
@@ -98,7 +89,7 @@ def read_ome_zarr(path: PathLike) -> ZarrImage:
     ZarrImage
         Its `data` goes into any operation.
     """
-    zarr, folder = require_big("zarr"), Path(path).expanduser().absolute()
+    zarr, folder = require_big("zarr"), as_path(path).absolute()
     require_big("yaozarrs")
     if not folder.is_dir():
         raise FileNotFoundError(f"There is no folder {folder}.")
@@ -137,10 +128,14 @@ def _read(group: Any) -> ZarrImage:
         space = list("ZYX"[-len(space) :])
     others = "".join("T" if a.type == "time" else "C" for a in pyramid.axes if a.type != "space")
     names = (getattr(axis, "unit", None) for axis in pyramid.axes)
-    units = tuple(_SYMBOLS.get(name, name) if name else None for name in names)
-    labels = "image-label" in ome
+    units = tuple(symbol_of(name) if name else None for name in names)
     return ZarrImage(
-        levels, others + "".join(space), tuple(scale.tolist()), tuple(shift.tolist()), units, labels
+        levels=levels,
+        axes=others + "".join(space),
+        scale=tuple(scale.tolist()),
+        translate=tuple(shift.tolist()),
+        units=units,
+        labels="image-label" in ome,
     )
 
 
@@ -183,7 +178,7 @@ def write_ome_zarr(
     from napari_morphology.chunked.sources import as_chunked
 
     require_big("zarr"), require_big("yaozarrs")
-    array, folder = as_chunked(finest_level(image)), Path(path).expanduser().absolute()
+    array, folder = as_chunked(finest_level(image)), as_path(path).absolute()
     if not array.size:
         raise ValueError(f"image is empty, with shape {array.shape}; there is nothing to write.")
     letters = _as_letters(axes, array.shape)
@@ -195,12 +190,14 @@ def write_ome_zarr(
         return [default if given is None else given[axis] for axis in order]
 
     described = ZarrImage(
-        (array if order == sorted(order) else array.transpose(order),),
-        "".join(each("axes", list(letters), None)),
-        tuple(real_number("scale", size, 1e-300) for size in each("scale", scale, 1)),
-        tuple(real_number("translate", start) for start in each("translate", translate, 0)),
-        tuple(each("units", units, None)),
-        labels or array.dtype.kind == "b",
+        levels=(array if order == sorted(order) else array.transpose(order),),
+        axes="".join(each("axes", list(letters), None)),
+        scale=tuple(real_number("scale", size, 1e-300) for size in each("scale", scale, 1)),
+        translate=tuple(
+            real_number("translate", start) for start in each("translate", translate, 0)
+        ),
+        units=tuple(None if unit is None else str(unit) for unit in each("units", units, None)),
+        labels=labels or array.dtype.kind == "b",
     )
     if os.path.lexists(folder) and not (overwrite and _holds_zarr(folder)):
         raise FileExistsError(f"{folder} exists; choose another name.")
@@ -282,7 +279,7 @@ def _metadata(image: ZarrImage, factors: Any, mean: bool, name: str) -> dict[str
     for letter, unit in zip(image.axes, image.units, strict=True):
         axes.append({"name": letter.lower(), "type": _TYPES[letter]})
         if unit and letter != "C":
-            axes[-1]["unit"] = _UNIT_NAMES.get(_SYMBOLS.get(unit, unit), unit)
+            axes[-1]["unit"] = UNIT_NAMES.get(symbol_of(unit), unit)
     datasets = []
     for index, factor in enumerate(factors):
         # A block's mean lies at its center.

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from napari_morphology.core.checks import describe
 from napari_morphology.granulometry.plotting import draw_heat_map, draw_spectra
 from napari_morphology.granulometry.report import tidy_table
 from napari_morphology.granulometry.spectrum import Spectrum
@@ -22,10 +23,17 @@ FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
+def as_path(path: PathLike, name: str = "path") -> Path:
+    """The path, with "~" as the home folder."""
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"{name} must be the path of a file or folder, not {describe(path)}.")
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path's raises for "~a.tif")
+
+
 @contextmanager
 def atomic_path(path: PathLike) -> Iterator[Path]:
     """A temporary path to write to, which takes the place of `path` if nothing goes wrong."""
-    target = Path(path)
+    target = as_path(path)
     if not target.parent.is_dir():
         raise FileNotFoundError(f"The folder {target.parent} does not exist.")
     partial = target.with_name(f".{uuid.uuid4().hex[:12]}.partial")
@@ -48,8 +56,18 @@ def atomic_folder(path: Path) -> Iterator[Path]:
             path.rename(old)
         partial.rename(path)
     finally:
+        if old.exists() and not path.exists():
+            old.rename(path)
         for leftover in partial, old:
             shutil.rmtree(leftover, ignore_errors=True)
+
+
+def remove_leftovers(folder: Path) -> None:
+    """Delete what a process was writing into the folder when it was killed."""
+    for leftover in folder.glob(f".{'[0-9a-f]' * 12}.partial"):
+        shutil.rmtree(leftover, ignore_errors=True)
+        if not leftover.is_dir():
+            leftover.unlink(missing_ok=True)
 
 
 def write_csv(table: "pd.DataFrame", path: PathLike) -> None:

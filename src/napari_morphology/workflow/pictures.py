@@ -1,34 +1,46 @@
 """An image with its axes and calibration, and how to read one from a file."""
 
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
-from xml.etree import ElementTree
 
 import numpy as np
 
 from napari_morphology.core.checks import require_memory
-from napari_morphology.workflow.layout import Layout
-from napari_morphology.workflow.ome_zarr import is_zarr, layout_in, read_ome_zarr
-from napari_morphology.workflow.output import PathLike
+from napari_morphology.core.space import Spacing, as_spacing
+from napari_morphology.workflow import tiff_metadata
+from napari_morphology.workflow.layout import ANONYMOUS, Layout, unit_factor
+from napari_morphology.workflow.ome_zarr import is_zarr, read_ome_zarr
+from napari_morphology.workflow.output import PathLike, as_path
+from napari_morphology.workflow.units import METERS, SECONDS, length_unit
 
 TIFF_SUFFIXES = (".tif", ".tiff")
 SUFFIXES = (*TIFF_SUFFIXES, ".png", ".jpg", ".jpeg")
+UNITS = tuple(METERS)
 
-_UNIT_SPELLINGS = {
-    **dict.fromkeys(["um", "µm", "μm", "\\u00b5m", "micron", "microns", "micrometer"], "µm"),
-    **dict.fromkeys(["nm", "nanometer"], "nm"),
-    **dict.fromkeys(["mm", "millimeter"], "mm"),
-    **dict.fromkeys(["cm", "centimeter"], "cm"),
-    **dict.fromkeys(["m", "meter"], "m"),
-    **dict.fromkeys(["å", "angstrom"], "Å"),
-}
-_METERS = {"Å": 1e-10, "nm": 1e-9, "µm": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1.0}
-UNITS = tuple(_METERS)
-_CENTIMETER = 3  # TIFF's ResolutionUnit.
-# Screens and printers have larger pixels than this, in µm; their tags are no calibration.
-_LARGEST_BARE_PIXEL = 20
+
+@dataclass(frozen=True)
+class PixelSize:
+    """What someone gives in place of the files' own pixel size: (y, x) or (z, y, x)."""
+
+    sizes: tuple[float, ...]
+    unit: str
+
+    @classmethod
+    def of(cls, pixel_size: Spacing, unit: str) -> "PixelSize | None":
+        """From the arguments of these names. One number is the width and the height."""
+        unit = length_unit(unit)
+        if pixel_size is None:
+            return None
+        given = np.atleast_1d(pixel_size).tolist()
+        if not 1 <= len(given) <= 3:
+            raise ValueError(f"pixel_size must be 1, 2 or 3 numbers, not {len(given)}.")
+        try:
+            return cls(
+                as_spacing(given * 2 if len(given) == 1 else given, max(len(given), 2)), unit
+            )
+        except (ValueError, TypeError) as error:
+            raise type(error)(str(error).replace("spacing", "pixel_size")) from None
 
 
 @dataclass(frozen=True)
@@ -36,6 +48,7 @@ class Picture:
     """Pixels, one letter for each axis, and the pixel size along the axes that have one.
 
     The letters are tifffile's: X, Y, Z, T for time, C for channels, S for RGB, others unknown.
+    `interval` is the seconds between time points, and `notes` say what of the file was left out.
     """
 
     data: Any
@@ -43,6 +56,15 @@ class Picture:
     name: str
     pixel_sizes: dict[str, float]
     unit: str | None = None
+    interval: float | None = None
+    channel_names: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def space_letters(self) -> str:
+        """A stack is a volume if it has a Z axis, and no pixel size or that of Z too."""
+        is_volume = "Z" in self.axes and (not self.pixel_sizes or "Z" in self.pixel_sizes)
+        return "ZYX" if is_volume else "YX"
 
     @property
     def layout(self) -> Layout:
@@ -62,12 +84,22 @@ class Picture:
         sizes = dict(zip([layout.axes[axis] for axis in axes], calibration.spacing, strict=True))
         return cls(data, layout.axes, name, sizes, calibration.unit)
 
+    def in_unit(self, unit: str) -> "Picture":
+        factor = unit_factor(self.unit, unit) or 1
+        sizes = {axis: float(f"{size * factor:.12g}") for axis, size in self.pixel_sizes.items()}
+        return replace(self, pixel_sizes=sizes, unit=unit)
 
-def unit_named(spelling: str) -> str:
-    """Our spelling of a unit of length, such as "µm" for "micron"."""
-    if spelling.lower() not in _UNIT_SPELLINGS:
-        raise ValueError(f"unit must be one of {', '.join(UNITS)}, not {spelling!r}.")
-    return _UNIT_SPELLINGS[spelling.lower()]
+    def with_pixel_size(self, size: PixelSize | None) -> "Picture":
+        """With this pixel size in place of its own. A depth makes the last unknown axis Z."""
+        if size is None:
+            return self
+        axes = self.axes
+        unknown = [axis for axis, letter in enumerate(axes) if letter in ANONYMOUS]
+        if len(size.sizes) == 3 and "Z" not in axes and unknown:
+            axes = f"{axes[: unknown[-1]]}Z{axes[unknown[-1] + 1 :]}"
+        given = zip("XYZ", reversed(size.sizes), strict=False)
+        sizes = self.in_unit(size.unit).pixel_sizes | {a: s for a, s in given if a in axes}
+        return replace(self, axes=axes, pixel_sizes=sizes, unit=size.unit)
 
 
 def stored_axes(path: PathLike) -> tuple[str, tuple[int, ...]] | None:
@@ -90,10 +122,9 @@ def stored_axes(path: PathLike) -> tuple[str, tuple[int, ...]] | None:
 
 def read_picture(path: PathLike) -> Picture:
     """Read a TIFF with its axes and calibration, or a PNG or JPEG. OME-Zarr is opened lazily."""
-    path = Path(path)
+    path = as_path(path)
     if is_zarr(path):
-        image = read_ome_zarr(path)
-        return Picture.of(image.data, layout_in(image), stem_of(path))
+        return _read_zarr(path)
     if not path.is_file():
         raise FileNotFoundError(f"There is no file {path}.")
     try:
@@ -105,8 +136,8 @@ def read_picture(path: PathLike) -> Picture:
 
 
 def stem_of(path: Path) -> str:
-    """A file's name without its ending, which for OME-Zarr has two parts."""
-    return path.stem.removesuffix(".ome") if path.suffix == ".zarr" else path.stem
+    """A file's name without its ending, which for OME-Zarr and OME-TIFF has two parts."""
+    return path.stem[:-4] if path.stem.lower().endswith(".ome") else path.stem
 
 
 def read_header(path: PathLike) -> Picture:
@@ -115,6 +146,15 @@ def read_header(path: PathLike) -> Picture:
         return _read_tiff(Path(path), with_pixels=False)
     except Exception as error:
         raise ValueError(f"{Path(path).name} cannot be read as a TIFF.") from error
+
+
+def _read_zarr(path: Path) -> Picture:
+    image = read_ome_zarr(path)
+    layout = Layout(image.axes, image.data.shape, image.scale, image.units)
+    picture, time = Picture.of(image.data, layout, stem_of(path)), image.axes.find("T")
+    if time < 0 or (seconds := SECONDS.get(str(image.units[time]))) is None:
+        return picture
+    return replace(picture, interval=image.scale[time] * seconds)
 
 
 def _read_plain(path: Path) -> Picture:
@@ -127,10 +167,19 @@ def _read_plain(path: Path) -> Picture:
     except OSError:
         raise ValueError("it is neither a PNG nor a JPEG, nor named .tif.") from None
     with file:
-        data = file.read(index=0)
+        # Inks are no colors, and the fourth is no opacity.
+        data = file.read(index=0, mode="RGB" if file.metadata(0)["mode"] == "CMYK" else None)
+    if data.dtype == np.uint8 and _is_16_bit_png(path):
+        raise ValueError("a PNG with several channels of 16 bits would lose 8; save it as TIFF.")
     if data.ndim == 3 and data.shape[-1] == 2:
         data = data[..., 0]  # Gray with alpha.
     return Picture(data, "YXS"[: data.ndim], path.stem, {})
+
+
+def _is_16_bit_png(path: Path) -> bool:
+    with path.open("rb") as file:
+        header = file.read(25)
+    return header.startswith(b"\x89PNG") and header[-1] == 16
 
 
 def _read_tiff(path: Path, with_pixels: bool = True) -> Picture:
@@ -143,12 +192,20 @@ def _read_tiff(path: Path, with_pixels: bool = True) -> Picture:
             _refuse_cut_off(tiff, series)
             require_memory(series.nbytes, "Loading it")
             data = series.asarray()
-        sizes, unit = _calibration(tiff)
+        sizes, unit = tiff_metadata.pixel_sizes(tiff)
+        interval = tiff_metadata.time_interval(tiff) if "T" in axes else None
+        names = (
+            tiff_metadata.channel_names(tiff, data.shape[axes.index("C")]) if "C" in axes else ()
+        )
+        # Others are thumbnails.
+        count = sum(other.keyframe.shape == series.keyframe.shape for other in tiff.series)
     if "S" in axes and data.shape[axes.index("S")] in (3, 4):
         data, axes = np.moveaxis(data, axes.index("S"), -1), axes.replace("S", "") + "S"
     else:
         axes = axes.replace("S", "C")
-    return Picture(data, axes, path.stem, {a: s for a, s in sizes.items() if a in axes}, unit)
+    sizes = {axis: size for axis, size in sizes.items() if axis in axes}
+    notes = (f"{path.name} holds {count} separate images, and only the first was read.",)
+    return Picture(data, axes, stem_of(path), sizes, unit, interval, names, notes * (count > 1))
 
 
 def _refuse_cut_off(tiff: Any, series: Any) -> None:
@@ -159,52 +216,3 @@ def _refuse_cut_off(tiff: Any, series: Any) -> None:
     link = tiff.filehandle.read(tiff.tiff.offsetsize)
     if int.from_bytes(link, "little" if tiff.byteorder == "<" else "big") >= tiff.filehandle.size:
         raise ValueError("it is cut off after the first planes; copy it again.")
-
-
-def _calibration(tiff: Any) -> tuple[dict[str, float], str | None]:
-    """The pixel sizes of an OME, ImageJ or plain TIFF, in the unit of X."""
-    found = _ome_sizes(tiff.ome_metadata) if tiff.is_ome else _own_sizes(tiff) or _tag_sizes(tiff)
-    known = {
-        axis: (size, _UNIT_SPELLINGS[unit.lower()])
-        for axis, (size, unit) in found.items()
-        if unit.lower() in _UNIT_SPELLINGS and 0 < size < np.inf
-    }
-    if not {"X", "Y"} <= known.keys():
-        return {}, None
-    unit = known["X"][1]
-    return {a: size * (_METERS[own] / _METERS[unit]) for a, (size, own) in known.items()}, unit
-
-
-def _ome_sizes(xml: str) -> dict[str, tuple[float, str]]:
-    pixels = ElementTree.fromstring(xml).find(".//{*}Pixels")
-    attributes = {} if pixels is None else pixels.attrib
-    return {
-        key[-1]: (float(size), attributes.get(f"{key}Unit", "µm"))
-        for key, size in attributes.items()
-        if re.fullmatch("PhysicalSize[XYZ]", key)
-    }
-
-
-def _own_sizes(tiff: Any) -> dict[str, tuple[float, str]]:
-    """What `write_tiff` notes where neither ImageJ's nor OME's format can hold the image."""
-    notes = (tiff.shaped_metadata or [{}])[0]
-    sizes = notes.get("pixel_sizes", {})
-    return {axis: (float(size), str(notes.get("unit"))) for axis, size in sizes.items()}
-
-
-def _tag_sizes(tiff: Any) -> dict[str, tuple[float, str]]:
-    tags, imagej = tiff.pages.first.tags, tiff.imagej_metadata or {}
-    sizes = {}
-    for axis in "XY":
-        pixels, length = tags.valueof(f"{axis}Resolution", (0, 0))
-        if pixels:
-            sizes[axis] = length / pixels
-    if "unit" in imagej:
-        # ImageJ leaves the spacing out when it is 1.
-        sizes["Z"] = abs(float(imagej.get("spacing", 1)))
-        return {
-            a: (s, str(imagej.get(f"{a.lower()}unit", imagej["unit"]))) for a, s in sizes.items()
-        }
-    if tags.valueof("ResolutionUnit") == _CENTIMETER:
-        return {a: (s * 1e4, "µm") for a, s in sizes.items() if s * 1e4 < _LARGEST_BARE_PIXEL}
-    return {}

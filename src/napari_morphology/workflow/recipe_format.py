@@ -4,13 +4,13 @@ import json
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from napari_morphology.core.catalog import find_operation
-from napari_morphology.core.checks import whole_number
+from napari_morphology.core.checks import one_of, whole_number
 from napari_morphology.core.signature import REQUIRED
-from napari_morphology.workflow.arguments import marked_input
+from napari_morphology.workflow.arguments import marked_input, spatial_axes
 from napari_morphology.workflow.encoding import decode, encode
 from napari_morphology.workflow.history import Source, Step
 from napari_morphology.workflow.layout import Layout
@@ -30,6 +30,13 @@ def links_in(value: Any) -> list[Link]:
     """The link that an argument is, or the links that are its channels."""
     items = value if isinstance(value, list | tuple) else [value]
     return [item for item in items if isinstance(item, Link)]
+
+
+def is_plain(value: Any) -> bool:
+    """Whether `==` gives one answer for the value, as it does not for an array."""
+    if isinstance(value, tuple):
+        return all(map(is_plain, value))
+    return isinstance(value, bool | int | float | str | None)
 
 
 def all_links(step: Step) -> Iterator[Link]:
@@ -99,9 +106,19 @@ def _step_data(step: Step) -> dict[str, Any]:
             arguments[name] = _argument_data(value)
         except TypeError as error:
             raise TypeError(f"The argument {name} of {step.operation}: {error}.") from None
-    made_on = {name: asdict(layout) for name, layout in step.layouts.items()}
+    made_on = {name: _layout_data(layout) for name, layout in step.layouts.items()}
     part = {} if step.part is None else {"part": step.part}
     return {"operation": step.operation, "arguments": arguments, **part, "made_on": made_on}
+
+
+def _layout_data(layout: Layout) -> dict[str, Any]:
+    return {
+        "axes": layout.axes,
+        "shape": layout.shape,
+        "pixel_sizes": layout.pixel_sizes,
+        "units": layout.units,
+        "labels": layout.labels,
+    }
 
 
 def _argument_data(value: Any) -> Any:
@@ -144,6 +161,8 @@ def from_json(text: str | bytes) -> tuple[list[str], list[Step]]:
 def _read_step(data: Mapping[str, Any], targets: Sequence[str | int]) -> Step:
     if not isinstance(data, dict) or not isinstance(data["arguments"], dict):
         raise ValueError('it must be an object with "operation" and "arguments"')
+    for key in data:
+        one_of("each key", key, ("operation", "arguments", "part", "made_on"))
     operation = find_operation(str(data["operation"]))
     arguments = {}
     for name, stored in data["arguments"].items():
@@ -158,6 +177,10 @@ def _read_step(data: Mapping[str, Any], targets: Sequence[str | int]) -> Step:
     if not links_in(arguments.get(operation.source.name)):
         raise ValueError(f"{operation.source.name} must be an input or an earlier step")
     layouts = {name: _read_layout(item) for name, item in data.get("made_on", {}).items()}
+    if layouts and operation.source.name not in layouts:
+        raise ValueError(f'"made_on" must describe {operation.source.name}')
+    if layouts and arguments.get("axes") is not None:
+        arguments["axes"] = spatial_axes(operation, arguments, layouts)
     part = whole_number("part", data["part"], 0) if "part" in data else None
     step = Step(operation.name, arguments, layouts, part)
     for link in all_links(step):
@@ -168,7 +191,7 @@ def _read_step(data: Mapping[str, Any], targets: Sequence[str | int]) -> Step:
 
 def _read_argument(data: Any) -> Any:
     if _is_link(data):
-        return Link(str(data["input"]) if "input" in data else int(data["step"]))
+        return Link(str(data["input"]) if "input" in data else whole_number("step", data["step"]))
     if isinstance(data, list) and data and all(map(_is_link, data)):
         return [_read_argument(item) for item in data]
     return decode(data)

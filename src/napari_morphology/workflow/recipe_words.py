@@ -2,13 +2,15 @@
 
 from typing import Any
 
+import numpy as np
+
 from napari_morphology.color.ordering import Ordering
 from napari_morphology.core.catalog import find_operation
-from napari_morphology.core.choices import DomeChoice, ElementChoice
+from napari_morphology.core.choices import DomeChoice, ElementChoice, RoundSieve
 from napari_morphology.core.element import Element
 from napari_morphology.core.signature import Parameter
 from napari_morphology.workflow.history import Step
-from napari_morphology.workflow.recipe_format import Link, links_in
+from napari_morphology.workflow.recipe_format import Link, is_plain, links_in
 
 _POWERS = {2: "²", 3: "³"}
 
@@ -16,15 +18,15 @@ _POWERS = {2: "²", 3: "³"}
 def in_words(step: Step, number: int) -> str:
     """Such as "2. Opening: disk of radius 3 µm, in 3D". Defaults are left out."""
     operation = find_operation(step.operation)
-    source, axes = step.arguments[operation.source.name], step.arguments.get("axes") or ()
+    source, axes = step.arguments[operation.source.name], step.arguments.get("axes")
+    axes = () if axes is None else np.atleast_1d(axes).tolist()
     layout = step.layouts.get(operation.source.name)
     unit = layout.units[axes[-1]] or "px" if layout and axes else "px"
     details = []
     for name, value in step.arguments.items():
         parameter = operation.parameters[name]
-        plain = isinstance(value, bool | int | float | str | None)
         hidden = parameter is operation.source or name in ("axes", "channel_axis", "spacing")
-        if not hidden and not (plain and value == parameter.default):
+        if not hidden and not (is_plain(value) and value == parameter.default):
             own_unit = "px" if "spacing" in step.arguments else unit
             details.append(_detail(parameter, value, own_unit, len(axes)))
     details += ["in 3D"] * (len(axes) == 3) + [f"part {step.part}"] * (step.part is not None)
@@ -44,6 +46,8 @@ def _detail(parameter: Parameter, value: Any, unit: str, ndim: int) -> str:
         return (
             f"{shape or value.shape} of radius {value.radius:g} {unit if value.physical else 'px'}"
         )
+    if isinstance(value, RoundSieve):
+        return f"{label} disk or ball"
     if links_in(value):
         return f"{label} {_images(value)}"
     if isinstance(value, Ordering):

@@ -29,10 +29,10 @@ class Made:
     history: Source | Step
     is_image: bool = True
 
-    def channel(self, index: int) -> "Made":
+    def channel(self, index: Any) -> "Made":
         axis = self.layout.channel_axis
         count = 1 if axis is None else self.layout.shape[axis]
-        whole_number("The channel, counted from 0,", index, 0, count - 1)
+        index = whole_number("The channel, counted from 0,", index, 0, count - 1)
         if axis is None:
             return self
         arguments = {"image": self.history, "channel": index, "channel_axis": axis}
@@ -113,6 +113,7 @@ def _run(
     layout = layouts[marked or operation.source.name]
     step = transfer(step, operation, layouts, note)
     arguments = fill_in(operation, step.arguments, step.layouts)
+    _check_white_level(arguments.get("max_value"), images[operation.source.name], layout, note)
     result = operation.function(**{**arguments, **images})
     axes = {"axes": arguments["axes"]} if "axes" in arguments else {}
     history = replace(step, arguments={**step.arguments, **origins, **axes})
@@ -131,6 +132,15 @@ def _run(
         # A residue of each channel has no opacity left, and would be invisible.
         result, layout = result[..., :3], replace(layout, shape=(*layout.shape[:-1], 3))
     return Made(result, layout, history)
+
+
+def _check_white_level(white: Any, image: Any, layout: Layout, note: Callable[[str], None]) -> None:
+    """A recipe that was made on 8 bits would quietly clip an image of 16."""
+    if white is None or is_lazy(image) or not image.size:
+        return
+    top = np.fmax.reduce(image[..., :3] if layout.rgb else image, axis=None)
+    if top > white:
+        note(f"Its values reach {top:.6g}, above the recipe's white level of {white:.6g}.")
 
 
 def _as_from_a_labels_layer(data: Any, as_mask: bool) -> Any:

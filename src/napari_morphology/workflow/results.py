@@ -1,10 +1,7 @@
 """What a batch keeps of a result: images, or the rows of a table."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, is_dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from napari_morphology.core.catalog import find_operation
@@ -51,18 +48,4 @@ def _table(value: Any) -> pd.DataFrame:
         return _table(value.spectrum).assign(left=value.values, fraction_left=value.fractions)
     if isinstance(value, Comparison):
         return _table(value.scores)
-    if hasattr(value, "to_frame"):
-        return _table(value.to_frame())
-    if is_dataclass(value) and not isinstance(value, type):
-        return _table(asdict(value))
-    if isinstance(value, Mapping) and all(map(np.isscalar, value.values())):
-        return pd.DataFrame([value] if value else [])
-    if isinstance(value, Mapping | list | tuple):
-        items = value.items() if isinstance(value, Mapping) else enumerate(value)
-        tables = {key: _table(item) for key, item in items}
-        if not tables:
-            return pd.DataFrame()
-        return pd.concat(tables, names=["item"]).reset_index(level="item").reset_index(drop=True)
-    if np.isscalar(value):
-        return pd.DataFrame({"value": [value]})
     raise TypeError(f"A result of type {type(value).__name__} cannot be written.")

@@ -7,17 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from napari_morphology.color import orderings
 from napari_morphology.core import shapes
 from napari_morphology.core.catalog import Operation, find_operation
-from napari_morphology.core.choices import ElementChoice
+from napari_morphology.core.choices import Choice, ElementChoice
 from napari_morphology.core.element import Element
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.signature import REQUIRED
 from napari_morphology.workflow.arguments import fill_in, marked_input, wants_mask
-from napari_morphology.workflow.encoding import is_storable, settings
+from napari_morphology.workflow.encoding import stored_form
 from napari_morphology.workflow.history import Source, Step
-from napari_morphology.workflow.recipe_format import Link, links_in
+from napari_morphology.workflow.recipe_format import Link, is_plain, links_in
 
 _WIDTH = 100
 _HELPERS = {
@@ -164,27 +163,20 @@ class _Writer:
             return self._numpy(text if value.size else f"{text}.reshape({value.shape})")
         if isinstance(value, Element):
             return self._element(value, None, None)
-        if is_storable(value):
-            return self._instance(value)
-        raise TypeError(f"A value of type {type(value).__name__} cannot be written in a script.")
-
-    def _instance(self, value: Any) -> str:
-        kind = type(value)
+        if isinstance(value, Choice):
+            raise ValueError(
+                'A step without "made_on" has no script, because its element depends on the image.'
+            )
+        name, parts = stored_form(value)
         defaults = {field.name: field.default for field in dataclasses.fields(value)}
-        changed = ", ".join(
-            f"{name}={self.literal(item)}"
-            for name, item in settings(value).items()
-            if not _is_same(item, defaults[name])
+        changed = (
+            f"{k}={self.literal(v)}" for k, v in parts.items() if not _is_same(v, defaults[k])
         )
-        if getattr(orderings, kind.__name__, None) is kind:
-            return f"mm.orderings.{kind.__name__}({changed})"
-        self.imports.add(f"from {kind.__module__} import {kind.__name__}")
-        return f"{kind.__name__}({changed})"
+        return f"mm.orderings.{name}({', '.join(changed)})"
 
 
 def _is_same(value: Any, default: Any) -> bool:
-    plain = (bool, int, float, str, type(None))
-    return isinstance(value, plain) and isinstance(default, plain) and value == default
+    return is_plain(value) and is_plain(default) and value == default
 
 
 def _likely_calls(

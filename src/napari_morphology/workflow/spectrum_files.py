@@ -2,7 +2,6 @@
 
 import json
 import math
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from numpy.typing import NDArray
 from napari_morphology.core.checks import describe, whole_number
 from napari_morphology.granulometry.breakdown import Breakdown
 from napari_morphology.granulometry.spectrum import Spectrum, spectrum_of_rows
-from napari_morphology.workflow.output import PathLike, atomic_path
+from napari_morphology.workflow.output import PathLike, as_path, atomic_path
 
 __all__ = ["load_spectrum", "save_spectrum"]
 
@@ -41,7 +40,7 @@ def save_spectrum(spectrum: Spectrum, path: PathLike) -> None:
         "values": spectrum.values,
         "bright_remainder": spectrum.bright_remainder,
         "dark_remainder": spectrum.dark_remainder,
-        "frames": None if spectrum._breakdown is None else vars(spectrum._breakdown),
+        "frames": None if spectrum._breakdown is None else _frames(spectrum._breakdown),
     }
     lines = [
         f'  "{key}": {json.dumps(value, default=_plain, allow_nan=False)}'
@@ -49,6 +48,16 @@ def save_spectrum(spectrum: Spectrum, path: PathLike) -> None:
     ]
     with atomic_path(path) as partial:
         partial.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+
+
+def _frames(breakdown: Breakdown) -> dict[str, Any]:
+    return {
+        "axes": breakdown.axes,
+        "shape": breakdown.shape,
+        "values": breakdown.values,
+        "bright_remainders": breakdown.bright_remainders,
+        "dark_remainders": breakdown.dark_remainders,
+    }
 
 
 def _plain(value: Any) -> Any:
@@ -68,7 +77,7 @@ def load_spectrum(path: PathLike) -> Spectrum:
     -------
     Spectrum
     """
-    file = Path(path)
+    file = as_path(path)
     try:
         content = json.loads(file.read_bytes())
     except (ValueError, RecursionError):

@@ -8,11 +8,17 @@ from typing import Any
 
 from napari_morphology.core.checks import one_of, real_number
 from napari_morphology.core.progress import Progress, steps, tracking
+from napari_morphology.core.space import Spacing
 from napari_morphology.granulometry.spectrum import Spectrum
 from napari_morphology.preprocessing.blackening import DEFAULT_TOLERANCE
-from napari_morphology.workflow.layout import unit_factor
-from napari_morphology.workflow.pictures import Picture, read_picture, unit_named
-from napari_morphology.workflow.study_measures import Measure, Preparation, SpectrumRequest
+from napari_morphology.workflow.output import as_path
+from napari_morphology.workflow.pictures import Picture, PixelSize, read_picture
+from napari_morphology.workflow.study_measures import (
+    Measure,
+    Preparation,
+    SpectrumRequest,
+    as_requests,
+)
 from napari_morphology.workflow.study_result import Study
 from napari_morphology.workflow.study_table import read_study_table
 
@@ -23,7 +29,7 @@ def run_study(
     table: Any,
     *,
     condition: str | None = None,
-    spectra: str | Sequence[SpectrumRequest] = "pattern",
+    spectra: SpectrumRequest | Sequence[SpectrumRequest] = "pattern",
     max_size: int | None = None,
     polarity: str = "bright",
     background: float | Sequence[float] | None = None,
@@ -32,7 +38,7 @@ def run_study(
     equalize: bool = False,
     otsu: bool = False,
     planes: bool = False,
-    pixel_size: float | None = None,
+    pixel_size: Spacing = None,
     unit: str = "µm",
     encoding: str | None = None,
     decimal: str | None = None,
@@ -51,7 +57,7 @@ def run_study(
         start from the table's folder.
     condition : str, optional
         The column of conditions, if there are several. Text in it makes groups.
-    spectra : str or list
+    spectra : str, pair or list
         Names such as "pattern" or "area", or pairs of a name and that spectrum's arguments. One
         with an `ordering` measures the blackened color image.
     max_size : int, optional
@@ -69,8 +75,8 @@ def run_study(
         Whether to equalize the histogram, and whether to measure the mask of Otsu's threshold.
     planes : bool
         Measure Z stacks plane by plane and not in 3D.
-    pixel_size : float, optional
-        The width and height of a pixel in `unit`, in place of the files' own.
+    pixel_size : float or tuple of float, optional
+        One number, (y, x) or (z, y, x), in place of the files' own.
     unit : str
         Of `pixel_size`.
     encoding : str, optional
@@ -86,12 +92,11 @@ def run_study(
     """
     one_of("polarity", polarity, ("bright", "dark", "both"))
     real_number("tolerance", tolerance, 0)
-    if pixel_size is not None and real_number("pixel_size", pixel_size) <= 0:
-        raise ValueError(f"pixel_size must be positive, not {pixel_size}.")
-    unit = unit_named(unit)
+    size = PixelSize.of(pixel_size, unit)
     preparation = Preparation(background, tolerance, gray, equalize, otsu, planes)
-    requests = [spectra] if isinstance(spectra, str) else spectra
-    measures = {m.label: m for m in (Measure.of(r, max_size, polarity) for r in requests)}
+    measures = {
+        m.label: m for m in (Measure.of(r, max_size, polarity) for r in as_requests(spectra))
+    }
     if not measures:
         raise ValueError("Choose at least one kind of spectrum.")
     listed = read_study_table(table, condition, encoding, decimal)
@@ -100,10 +105,8 @@ def run_study(
     notes, first = list(listed.notes), None
     with tracking(progress):
         for path, name in steps(list(zip(listed.files, names, strict=True))):
-            picture = replace(read_picture(path), name=name)
+            picture = replace(read_picture(path), name=name).with_pixel_size(size)
             try:
-                if pixel_size is not None:
-                    picture = _with_pixel_size(picture, pixel_size, unit)
                 first = first or replace(picture, data=None)
                 picture = _like(picture, first, preparation)
                 for label, spectrum in _measure(picture, preparation, measures).items():
@@ -114,12 +117,18 @@ def run_study(
     settings = {
         **asdict(preparation),
         "spectra": {label: dict(measure.arguments) for label, measure in measures.items()},
-        "pixel_size": pixel_size,
-        "unit": unit,
+        "pixel_size": size and list(size.sizes),
+        "unit": size and size.unit,
         "condition": listed.condition_name,
-        "table": None if hasattr(table, "columns") else str(Path(table).absolute()),
+        "table": None if hasattr(table, "columns") else str(as_path(table).absolute()),
     }
-    return Study(listed.condition_name, listed.conditions, found, settings, [*dict.fromkeys(notes)])
+    return Study(
+        condition_name=listed.condition_name,
+        conditions=listed.conditions,
+        spectra=found,
+        settings=settings,
+        notes=[*dict.fromkeys(notes)],
+    )
 
 
 def _short_name(path: Path, folder: Path) -> str:
@@ -141,17 +150,6 @@ def _measure(
     }
 
 
-def _in_unit(picture: Picture, unit: str) -> Picture:
-    factor = unit_factor(picture.unit, unit) or 1
-    sizes = {axis: float(f"{size * factor:.12g}") for axis, size in picture.pixel_sizes.items()}
-    return replace(picture, pixel_sizes=sizes, unit=unit)
-
-
-def _with_pixel_size(picture: Picture, size: float, unit: str) -> Picture:
-    own = _in_unit(picture, unit)
-    return replace(own, pixel_sizes={**own.pixel_sizes, "Y": size, "X": size})
-
-
 def _like(picture: Picture, first: Picture, preparation: Preparation) -> Picture:
     """The picture in the unit of the first, or an error if their sizes cannot be compared."""
     if bool(picture.pixel_sizes) != bool(first.pixel_sizes):
@@ -164,11 +162,11 @@ def _like(picture: Picture, first: Picture, preparation: Preparation) -> Picture
         raise ValueError(
             f"Of this and {first.name}, only one is a volume. Measure them plane by plane."
         )
-    return _in_unit(picture, first.unit) if first.unit else picture
+    return picture.in_unit(first.unit) if first.unit else picture
 
 
 def _remarks(picture: Picture, first: Picture, preparation: Preparation) -> list[str]:
-    remarks = []
+    remarks = list(picture.notes)
     if "C" in picture.axes and preparation.gray == "auto":
         remarks.append("The channels were averaged; choose a channel to measure only that.")
     if first.pixel_sizes and abs(picture.pixel_sizes["X"] / first.pixel_sizes["X"] - 1) > 1e-3:

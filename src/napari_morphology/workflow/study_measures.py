@@ -1,7 +1,7 @@
 """From a study's picture to its spectra."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,20 +9,21 @@ from numpy.typing import NDArray
 
 from napari_morphology.color.driver import is_ordered
 from napari_morphology.core.catalog import Operation, all_operations
-from napari_morphology.core.checks import one_of, whole_number
+from napari_morphology.core.checks import describe, one_of, whole_number
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.signature import REQUIRED
 from napari_morphology.granulometry.spectrum import Spectrum
 from napari_morphology.preprocessing.blackening import blacken_background
 from napari_morphology.preprocessing.gray import to_gray
 from napari_morphology.preprocessing.histogram import equalize_histogram, threshold
+from napari_morphology.workflow.arguments import FROM_THE_IMAGE
 from napari_morphology.workflow.pictures import Picture
 
 SpectrumRequest = str | tuple[str, Mapping[str, Any]]
 
 GRAY_METHODS = ("auto", "luminance", "mean", "maximum", "red", "green", "blue")
 _IN_3D = {"disk": "ball", "square": "cube"}
-_FROM_THE_FILE = {"axes", "spacing", "unit", "channel_axis", "progress"}
+_FROM_THE_FILE = (*FROM_THE_IMAGE, "progress")
 
 
 def spectrum_operations() -> dict[str, Operation]:
@@ -34,6 +35,24 @@ def spectrum_operations() -> dict[str, Operation]:
         and all(p is op.source or p.default is not REQUIRED for p in op.parameters.values())
     }
     return {"pattern": found.pop("pattern"), **found}
+
+
+def as_requests(spectra: Any) -> list[SpectrumRequest]:
+    """One request or several, as a list."""
+
+    def is_request(value: Any) -> bool:
+        is_pair = isinstance(value, list | tuple) and len(value) == 2
+        return isinstance(value, str) or (is_pair and isinstance(value[1], Mapping))
+
+    several = isinstance(spectra, Iterable) and not is_request(spectra)
+    requests = list(spectra) if several else [spectra]
+    for request in requests:
+        if not is_request(request):
+            raise TypeError(
+                'Each of spectra must be a name such as "area", or a pair such as '
+                f'("pattern", {{"element": "square"}}), not {describe(request)}.'
+            )
+    return requests
 
 
 @dataclass(frozen=True)
@@ -54,10 +73,7 @@ class Preparation:
             whole_number("gray", self.gray, 0)
 
     def space_letters(self, picture: Picture) -> str:
-        """A stack is a volume if it has a Z axis, and no pixel size or that of Z too."""
-        sizes = picture.pixel_sizes
-        is_volume = "Z" in picture.axes and (not sizes or "Z" in sizes) and not self.planes
-        return "ZYX" if is_volume else "YX"
+        return "YX" if self.planes else picture.space_letters
 
     def blackened(self, picture: Picture) -> Picture:
         """With all of its channels, but without opacity."""
@@ -65,7 +81,7 @@ class Preparation:
         # One value is a gray level, which has a meaning only after the conversion.
         if np.size(self.background) > 1:  # type: ignore[arg-type]
             data = self._blacken(data, _layout(picture, "YX"))
-        return Picture(data, picture.axes, picture.name, picture.pixel_sizes, picture.unit)
+        return replace(picture, data=data)
 
     def in_gray(self, picture: Picture) -> Picture:
         """The blackened picture in gray, equalized and thresholded as asked."""
@@ -85,7 +101,7 @@ class Preparation:
             data = equalize_histogram(data, max_value=white, axes=axes)
         if self.otsu:
             data = threshold(data, axes=axes)
-        return Picture(data, letters, picture.name, picture.pixel_sizes, picture.unit)
+        return replace(picture, data=data, axes=letters)
 
     def _blacken(self, data: NDArray, layout: Mapping[str, Any]) -> NDArray:
         assert self.background is not None

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields
 from functools import cached_property
+from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,11 +14,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from napari_morphology.color.ordering import Ordering
 from napari_morphology.core.checks import one_of
 from napari_morphology.granulometry.report import hint, tidy_table
 from napari_morphology.granulometry.spectrum import Spectrum
 from napari_morphology.granulometry.statistics import SpectrumParameters
-from napari_morphology.workflow.output import PathLike, atomic_path, write_csv, write_figure
+from napari_morphology.workflow.output import (
+    PathLike,
+    as_path,
+    atomic_path,
+    write_csv,
+    write_figure,
+)
 from napari_morphology.workflow.study_plot import draw_study
 
 if TYPE_CHECKING:
@@ -49,6 +57,7 @@ class Study:
     Attributes
     ----------
     condition_name : str
+        The heading of the conditions' column, with their unit.
     conditions : list of float or list of str
         One for each image.
     spectra : dict
@@ -63,6 +72,7 @@ class Study:
 
     def __init__(
         self,
+        *,
         condition_name: str,
         conditions: Sequence[Any],
         spectra: Mapping[str, Sequence[Spectrum]],
@@ -203,7 +213,7 @@ class Study:
         self.plot(parameter, spectrum, pooled=pooled, ax=figure.add_subplot())
         names = ("images", "pooled", "summary", "correlations", "between_spectra")
         tables = {name: getattr(self, name) for name in names} | {"spectra": self._bins()}
-        folder = Path(folder)
+        folder = as_path(folder, "folder")
         paths = [folder / f"study-{name.replace('_', '-')}.csv" for name in tables]
         source = self.settings.get("table")
         if source and Path(source).resolve() in [path.resolve() for path in paths]:
@@ -216,8 +226,8 @@ class Study:
             write_figure(figure, paths[-1])
         paths.append(folder / "study-settings.json")
         with atomic_path(paths[-1]) as partial:
-            record = {**self.settings, "notes": self.notes}
-            partial.write_text(json.dumps(record, indent=2, default=str), encoding="utf-8")
+            record = {"release": version("napari-morphology"), **self.settings, "notes": self.notes}
+            partial.write_text(json.dumps(record, indent=2, default=_plain), encoding="utf-8")
         return paths
 
     def __repr__(self) -> str:
@@ -247,6 +257,12 @@ class Study:
 
 
 _COEFFICIENTS = ("r", "n", "r_pooled", "n_pooled")
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return value.to_dict() if isinstance(value, Ordering) else str(value)
 
 
 def _row(label: str, spectrum: Spectrum) -> dict[str, Any]:

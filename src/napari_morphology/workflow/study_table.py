@@ -9,7 +9,7 @@ from typing import Any
 
 from napari_morphology.core.checks import one_of
 from napari_morphology.workflow.conditions import looks_numeric, read_conditions
-from napari_morphology.workflow.output import PathLike
+from napari_morphology.workflow.output import PathLike, as_path
 from napari_morphology.workflow.pictures import SUFFIXES
 from napari_morphology.workflow.sheets import Cell, Sheet, clean, readings
 
@@ -73,7 +73,7 @@ def read_study_table(
         return _interpret(_best([_frame_sheet(table)]), Path.cwd(), condition, decimal)
     if not isinstance(table, str | os.PathLike):
         raise TypeError(f"table must be a file's path or a DataFrame, not {type(table).__name__}.")
-    path, errors = Path(table).absolute(), []
+    path, errors = as_path(table).absolute(), []
     try:
         # A file does not say its code page. The right one is that in which the images are found.
         for sheets in readings(path, encoding):
@@ -88,7 +88,7 @@ def read_study_table(
 
 def condition_columns(table: PathLike) -> tuple[list[str], str | None]:
     """The columns that could be the condition, and the one that is taken if none is named."""
-    listing = _best(next(readings(Path(table))))
+    listing = _best(next(readings(as_path(table))))
     return list(listing.other_columns), _obvious_condition(listing)
 
 
@@ -251,7 +251,7 @@ def _find_files(cells: Mapping[int, Cell], folder: Path) -> list[Path]:
 def _find_file(text: str, folder: Path) -> Path | None:
     """A path from another computer is looked for below the table's folder, by its last parts."""
     for spelling in dict.fromkeys([text, text.strip("\"'")]):
-        path = folder / os.path.expanduser(spelling)  # noqa: PTH111 (Path's raises for "~a.tif")
+        path = folder / as_path(spelling)
         if os.path.isfile(path):  # noqa: PTH113 (Path's raises for a name that is too long)
             return Path(os.path.normpath(path))
     bare = text.strip("\"'")

@@ -1,5 +1,6 @@
-"""Write a picture as a TIFF that keeps its values, axes and calibration."""
+"""Write a picture as a TIFF that keeps its values, axes, calibration and channel names."""
 
+import math
 import re
 from typing import Any
 
@@ -47,6 +48,10 @@ def _as_imagej(picture: Picture, data: Any, is_mask: bool) -> dict[str, Any] | N
     ):
         return None
     metadata: dict[str, Any] = {"axes": axes, **({"min": 0, "max": 1} if is_mask else {})}
+    if picture.interval:
+        metadata["finterval"] = picture.interval
+    if picture.channel_names:
+        metadata["Labels"] = [*picture.channel_names] * math.prod(data.shape[: axes.index("C")])
     if not sizes:
         return {"imagej": True, "metadata": metadata}
     metadata["unit"] = _IMAGEJ_UNITS.get(str(picture.unit), picture.unit)
@@ -63,11 +68,21 @@ def _as_ome(picture: Picture, data: Any) -> dict[str, Any] | None:
     metadata: dict[str, Any] = {"axes": axes}
     for letter, size in picture.pixel_sizes.items():
         metadata |= {f"PhysicalSize{letter}": size, f"PhysicalSize{letter}Unit": picture.unit}
+    if picture.interval:
+        metadata |= {"TimeIncrement": picture.interval, "TimeIncrementUnit": "s"}
+    if picture.channel_names:
+        metadata["Channel"] = {"Name": list(picture.channel_names)}
     return {"ome": True, "metadata": metadata, **_resolution(picture)}
 
 
 def _as_plain(picture: Picture) -> dict[str, Any]:
-    metadata = {"axes": picture.axes, "pixel_sizes": picture.pixel_sizes, "unit": picture.unit}
+    metadata = {
+        "axes": picture.axes,
+        "pixel_sizes": picture.pixel_sizes,
+        "unit": picture.unit,
+        "interval": picture.interval,
+        "channel_names": picture.channel_names,
+    }
     return {"metadata": metadata, **_resolution(picture)}
 
 

@@ -7,10 +7,8 @@ from dataclasses import replace
 from napari_morphology.core.catalog import Operation
 from napari_morphology.workflow.arguments import needs_calibration, spatial_axes
 from napari_morphology.workflow.history import Step
-from napari_morphology.workflow.layout import NO_UNIT, UNNAMED, Layout, unit_factor
+from napari_morphology.workflow.layout import ANONYMOUS, NO_UNIT, Layout, unit_factor
 
-# Axes of which a file says nothing but that they are there.
-_ANONYMOUS = f"QI{UNNAMED}"
 # TIFF stores a pixel size as a fraction, which moves it by less than this share.
 _SAME_SIZE = 1e-5
 
@@ -29,6 +27,10 @@ def transfer(
         arguments["channel_axis"] = _channel_axis(-1, made_on, layout)
     if made_on is None:
         layout = _without_unmeasured_depth(layout)
+        if "axes" in operation.parameters and arguments.get("axes") is None:
+            axes = spatial_axes(operation, arguments, {**layouts, name: layout})
+            if any(layout.axes[axis] in "TC" for axis in axes):
+                raise _lacks_axis("Z", len(axes), layout)
     elif "axes" in operation.parameters:
         old = spatial_axes(operation, step.arguments, step.layouts)
         new = _same_axes(old, made_on, layout, arguments.get("channel_axis"))
@@ -60,7 +62,7 @@ def _channel_axis(axis: int, made_on: Layout | None, layout: Layout) -> int | No
         return layout.channel_axis
     position = axis - len(made_on.axes) if made_on is not None and axis >= 0 else axis
     inside = -len(layout.axes) <= position < len(layout.axes)
-    return position % len(layout.axes) if inside and layout.axes[position] in _ANONYMOUS else None
+    return position % len(layout.axes) if inside and layout.axes[position] in ANONYMOUS else None
 
 
 def _same_axes(
@@ -72,18 +74,21 @@ def _same_axes(
     for axis in reversed(axes):
         found.append(_counterpart(axis, made_on, layout, found))
         if found[-1] is None:
-            letter = made_on.axes[axis].translate(dict.fromkeys(map(ord, _ANONYMOUS), "Z"))
-            raise ValueError(
-                f"It works in {len(axes)}D, but this image has no {letter} axis "
-                f"(its axes are {layout.axes})."
-            )
+            letter = made_on.axes[axis].translate(dict.fromkeys(map(ord, ANONYMOUS), "Z"))
+            raise _lacks_axis(letter, len(axes), layout)
     return tuple(axis for axis in found[:0:-1] if axis is not None)
+
+
+def _lacks_axis(letter: str, ndim: int, layout: Layout) -> ValueError:
+    return ValueError(
+        f"It works in {ndim}D, but this image has no {letter} axis (its axes are {layout.axes})."
+    )
 
 
 def _counterpart(axis: int, made_on: Layout, layout: Layout, taken: list[int | None]) -> int | None:
     """The axis with the same letter. An axis without a meaning can stand in for Z, and Z for it."""
     letter = made_on.axes[axis]
-    wanted = ["Z", _ANONYMOUS] if letter in _ANONYMOUS else [letter, _ANONYMOUS]
+    wanted = ["Z", ANONYMOUS] if letter in ANONYMOUS else [letter, ANONYMOUS]
     for letters in wanted:
         for candidate in reversed(range(len(layout.axes))):
             if layout.axes[candidate] in letters and candidate not in taken:

@@ -13,8 +13,9 @@ from napari_morphology.plugin.docks.recipe_picker import RecipePicker, short_nam
 from napari_morphology.plugin.gui.rows import holding, labeled_column, side_by_side, small_button
 from napari_morphology.plugin.gui.run_panel import Task
 from napari_morphology.plugin.tools import tool
-from napari_morphology.workflow.batch import BatchReport, FileReport, parse_input, run_batch
+from napari_morphology.workflow.batch import parse_input, run_batch
 from napari_morphology.workflow.batch_files import find_files, is_plain_folder
+from napari_morphology.workflow.batch_reports import BatchReport, FileReport
 from napari_morphology.workflow.pictures import SUFFIXES, UNITS
 
 _SUMMARY = (
