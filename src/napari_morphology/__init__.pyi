@@ -161,9 +161,9 @@ from .preprocessing.smoothing import mean_filter as mean_filter
 from .preprocessing.smoothing import median_filter as median_filter
 from .preprocessing.subbands import Subbands as Subbands
 from .preprocessing.subbands import subband_decomposition as subband_decomposition
-from .workflow.batch import BatchReport as BatchReport
-from .workflow.batch import FileReport as FileReport
 from .workflow.batch import run_batch as run_batch
+from .workflow.batch_reports import BatchReport as BatchReport
+from .workflow.batch_reports import FileReport as FileReport
 from .workflow.example_study import write_example_study as write_example_study
 from .workflow.ome_zarr import ZarrImage as ZarrImage
 from .workflow.ome_zarr import read_ome_zarr as read_ome_zarr

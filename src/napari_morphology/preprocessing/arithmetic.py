@@ -287,7 +287,9 @@ def invert(
         return _with_opacity(map_pixels(np.logical_not, array, dtype=dtype), array, options)
     colors = array
     if options["alpha"] and options["channel_axis"] is not None:
-        colors = channels_last(array, as_channel_axis(options["channel_axis"], array.shape))[..., :-1]
+        colors = channels_last(array, as_channel_axis(options["channel_axis"], array.shape))[
+            ..., :-1
+        ]
     white = white_level_of(colors, max_value)
     darkest, brightest = (-np.inf, np.inf)
     if dtype.kind != "f":
