@@ -9,12 +9,12 @@ from contextlib import closing, contextmanager, suppress
 from typing import Any
 
 import dask.threaded
-import psutil
 from dask.base import get_scheduler
 from dask.highlevelgraph import HighLevelGraph
 from dask.utils import parse_bytes
 
 from napari_morphology.core.lazy import in_tile
+from napari_morphology.core.memory import free_memory
 from napari_morphology.core.progress import report
 from napari_morphology.core.threads import get_threads, single_threaded
 
@@ -35,7 +35,7 @@ def current_client() -> Any:
 
 def memory_here() -> int:
     """How many bytes this process may take: what is free, or less if the user has said so."""
-    free, worker = psutil.virtual_memory().available, _worker()
+    free, worker = free_memory(), _worker()
     if worker and worker.memory_manager.memory_limit:
         free = min(free, worker.memory_manager.memory_limit)
     return min(free, parse_bytes(dask.config.get(MEMORY_SETTING, free)))

@@ -6,7 +6,8 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-import psutil
+
+from napari_morphology.core.memory import free_memory
 
 
 def whole_number(
@@ -69,7 +70,7 @@ def require_memory(size: float, work: str, advice: str = "Crop the image or bin 
     """Refuse work that needs `size` bytes when the machine has less to spare."""
     if size < _TOO_SMALL_TO_CHECK:
         return
-    available = psutil.virtual_memory().available
+    available = free_memory()
     if size > available:
         raise ValueError(
             f"{work} would need {format_bytes(size)} of memory, and "
