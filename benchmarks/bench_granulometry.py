@@ -22,7 +22,7 @@ def same_volume(image, spectrum, opened):
 
 
 def line_loop(image, lengths):
-    """The volumes that some of the loop's lengths leave."""
+    """The volume that each length leaves."""
     border, curve = {"borderType": cv2.BORDER_CONSTANT, "borderValue": 0}, []
     for length in lengths:
         eye, kept = np.eye(length, dtype=np.uint8), np.zeros_like(image)
@@ -68,13 +68,13 @@ def cases():
             3,
             partial(same_volume, image),
         )
-    # The loop takes too long to repeat, so it is timed on every 16th length.
     image = data.camera()
     yield Case(
-        "whole oriented spectrum of `camera`, against 1/16 of the loop (target: 50× the whole)",
-        lambda: mm.oriented_spectrum(image).curve[7::16],
-        {"OpenCV, every 16th length": partial(line_loop, image, range(8, 513, 16))},
-        50 / 16,
+        "whole oriented spectrum of `camera`",
+        lambda: mm.oriented_spectrum(image).curve,
+        {"OpenCV line openings": partial(line_loop, image, range(1, 513))},
+        50,
+        slow_peers=True,
     )
     mask = blobs()
     porespy.settings.tqdm["disable"] = True

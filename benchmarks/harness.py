@@ -10,13 +10,17 @@ from skimage import data
 
 @dataclass
 class Case:
-    """One row. With several peers, the fastest counts. `target` is the least ratio wanted."""
+    """One row. With several peers, the fastest counts. `target` is the least ratio wanted.
+
+    `slow_peers` take seconds, and are timed only once, as they give their answer.
+    """
 
     work: str
     ours: Callable[[], object]
     peers: dict[str, Callable[[], object]]
     target: float | None = None
     agree: Callable[[object, object], bool] = np.array_equal
+    slow_peers: bool = False
 
 
 def best_times(calls, seconds=1.5):
@@ -35,11 +39,17 @@ def best_times(calls, seconds=1.5):
 
 def measure(case):
     """The case's row of the table."""
-    answer = case.ours()
+    answer, others = case.ours(), []
     for name, peer in case.peers.items():
-        if not case.agree(answer, peer()):
+        start = time.perf_counter()
+        their_answer = peer()
+        others.append(time.perf_counter() - start)
+        if not case.agree(answer, their_answer):
             raise AssertionError(f"{case.work}: {name} gives another answer")
-    ours, *others = best_times([case.ours, *case.peers.values()])
+    if case.slow_peers:
+        (ours,) = best_times([case.ours])
+    else:
+        ours, *others = best_times([case.ours, *case.peers.values()])
     theirs, name = min(zip(others, case.peers, strict=True))
     ratio = theirs / ours
     target = "" if case.target is None else f"{case.target:g}×"
