@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from tests import naive
+from tests.operators.naive_objects import binary_path_opening
 
 
 def sieved(image, elements, floor, framed=False):
@@ -75,6 +76,13 @@ def line_opening(heights, length, angle):
         if rows.min() >= 0 and rows.max() < len(heights):
             out[rows, columns] = np.maximum(out[rows, columns], heights[rows, columns].min())
     return out
+
+
+def path_opening(heights, length, spacing):
+    """Each threshold keeps the pixels on a path of that length, and the lowest keeps them all."""
+    return by_thresholds(
+        heights, lambda mask: mask.all() | binary_path_opening(mask, length - 1e-9, spacing)
+    )
 
 
 def fourier_spectrum(image, spacing):

@@ -24,9 +24,9 @@ SIEVES = [
 SPECTRA = [*SIEVES, mm.fourier_spectrum, mm.normalized_spectrum]
 
 
-def specimen(rng, ndim=2):
+def specimen(rng, ndim=2, image=None):
     """An image, keywords that vary how it is read, and the heights that they mean."""
-    image = bumps(rng, ndim)
+    image = bumps(rng, ndim) if image is None else image
     valid = rng.random(image.shape) < rng.choice([1, 0.85])
     dark, floor = rng.random() < 0.5, rng.choice([None, 0, 3])
     heights = np.maximum(image.astype(int) - (image[valid].min() if floor is None else floor), 0)
@@ -146,15 +146,17 @@ def test_erosion_and_reconstruction_spectra_match_their_definitions(rng, shape, 
 
 
 @settings(max_examples=20)
-@given(generators, st.integers(2, 3))
-def test_path_spectrum_is_that_of_path_openings(rng, ndim):
-    image, options, heights = specimen(rng, ndim)
-    spectrum = mm.path_spectrum(image, max_size=5, step=3, **options)
-    levels = [
-        mm.path_opening(heights.astype("u1"), 3 * n + 1, axes=options["axes"]).astype(int)
-        for n in range(7)
-    ]
+@given(generators, st.integers(1, 3), st.integers(1, 3), st.sampled_from([None, 0, 2]))
+def test_path_spectrum_matches_the_definition(rng, ndim, step, last):
+    image = rng.integers(1, 5, [(12,), (5, 6), (2, 3, 3)][ndim - 1], np.uint8)
+    image, options, heights = specimen(rng, ndim, image)
+    spacing = rng.choice([0.5, 0.5, 0.8], ndim)
+    spectrum = mm.path_spectrum(image, max_size=last, step=step, spacing=spacing, **options)
+    beyond_all = 2 * sum(image.shape) if last is None else (last + 1) * step
+    lengths = np.arange(1, beyond_all + 2, step) * spacing.min()
+    levels = [naive_spectra.path_opening(heights, length, spacing) for length in lengths]
     assert outcome(spectrum) == naive_spectra.bins_of(levels)
+    assert_allclose(sorted(spectrum.sizes), lengths[: len(spectrum.sizes)])
 
 
 def test_a_wavy_filament_reads_its_length():

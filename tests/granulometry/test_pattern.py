@@ -181,7 +181,7 @@ def test_nothing_to_measure(image):
 def test_extra_memory_is_within_three_times_the_input(shape, rng):
     volume = rng.integers(0, 999, (128, 256, 256), "u2")
     volume[50:80, 50:80, 50:80] = 2000
-    mm.pattern_spectrum(volume[:20, :20, :20], shape, 3)
+    mm.pattern_spectrum(volume[:20, :20], shape, 7)
     tracemalloc.start()
     mm.pattern_spectrum(volume, shape, 7)
     peak = tracemalloc.get_traced_memory()[1]

@@ -11,6 +11,7 @@ from napari_morphology.chunked.mapping import map_values
 from napari_morphology.chunked.survey import (
     extremes,
     is_mask_throughout,
+    require_mask,
     telling_values,
     white_levels,
 )
@@ -20,6 +21,7 @@ from napari_morphology.core.arrays import as_mask, foreground_of, is_mask
 from napari_morphology.core.catalog import Family, whole_frame
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.progress import steps
+from napari_morphology.granulometry.specimen import default_floors
 from napari_morphology.operators.markers import on_scale_of, only_selects
 
 _FOR_MASKS = ("mmint", "mmintone")
@@ -40,8 +42,7 @@ def _masks(call: LazyCall) -> LazyCall:
     if call.arguments.get("treat_as") == "mask" or call.arguments.get("method") in _FOR_MASKS:
         wanted += ["image"] * ("image" in call.images)
     for name in wanted:
-        if not is_mask_throughout(call[name]):
-            as_mask(np.arange(3), name)
+        require_mask(call[name], name)
     return call
 
 
@@ -108,7 +109,7 @@ def _two_valued(selection: Any, image: Any, low: Any, high: Any) -> Any:
 def _floor(call: LazyCall) -> LazyCall:
     if call.arguments.get("floor", 0) is not None or call.operation.gives is Kind.SPECTRUM:
         return call
-    ends = extremes(call["image"])
+    ends = default_floors(*extremes(call["image"]))
     return call.given(floor=np.asarray(ends[call["polarity"] == "dark"]).item() + 0)
 
 

@@ -24,10 +24,10 @@ from napari_morphology.core.progress import portion, steps
 from napari_morphology.granulometry.breakdown import INT64_LIMIT, Breakdown
 from napari_morphology.granulometry.derived import GranulometricCurve, normalized
 from napari_morphology.granulometry.erosion import ByErosions
+from napari_morphology.granulometry.ground import Ground
 from napari_morphology.granulometry.measure import HALVES, curve_table, spectrum_of
 from napari_morphology.granulometry.pattern import ByOpenings
-from napari_morphology.granulometry.sieve import Ground
-from napari_morphology.granulometry.specimen import Specimen, require_summable
+from napari_morphology.granulometry.specimen import NO_OBJECTS_TO_CUT, default_floors
 from napari_morphology.granulometry.spectrum import Spectrum, with_rows
 
 _BY_TILES: dict[Any, type[ByOpenings]] = {
@@ -92,9 +92,8 @@ def _floors(call: LazyCall) -> dict[bool, Any]:
     """The floor of the whole image for each half of the spectrum, by whether that is dark."""
     image = call["image"]
     if call["cut_objects"] != "keep" and not is_mask_throughout(image):
-        Specimen(np.arange(3), replace(call.space, axes=(0,)), {"cut_objects": "exclude"})
-    ends = extremes(*map(call.aligned, call.images))
-    require_summable(*ends)
+        raise ValueError(NO_OBJECTS_TO_CUT)
+    ends = default_floors(*extremes(*map(call.aligned, call.images)))
     if call["floor"] is not None:
         ends = (as_pixel_value("floor", call["floor"], image.dtype),) * 2
     return {dark: ends[dark] for dark in HALVES[call.arguments.get("polarity", "bright")]}

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from napari_morphology.chunked.mapping import each_tile
 from napari_morphology.chunked.tiling import Tiling
 from napari_morphology.color.pixels import white_level
-from napari_morphology.core.arrays import foreground_of, is_mask, value_range
+from napari_morphology.core.arrays import as_mask, foreground_of, is_mask
 from napari_morphology.core.progress import steps
+from napari_morphology.granulometry.specimen import EMPTY_MASK, extremes_within
 
 _TILES_AT_ONCE = 64
 
@@ -46,20 +47,25 @@ def is_mask_throughout(array: Any) -> bool:
     return plausible and is_mask(telling_values(array))
 
 
+def require_mask(array: Any, name: str) -> None:
+    """Refuse a gray image, in the words that are used for one in memory."""
+    if not is_mask_throughout(array):
+        three_levels = np.arange(3)
+        as_mask(three_levels, name)
+
+
 def _extremes(part: NDArray, mask: NDArray | None = None) -> tuple[Any, Any, bool]:
-    valid = np.True_ if mask is None else foreground_of(mask)
-    where, (bottom, top) = True if mask is None else valid, value_range(part.dtype)
-    lowest = np.fmin.reduce(part, axis=None, where=where, initial=top)
-    return lowest, np.fmax.reduce(part, axis=None, where=where, initial=bottom), bool(valid.any())
+    valid = None if mask is None else foreground_of(mask)
+    return *extremes_within(part, valid), valid is None or bool(valid.any())
 
 
 def extremes(array: Any, mask: Any = None) -> tuple[Any, Any]:
-    """The lowest and the highest value where the mask is set; 0 and 0 if all of them are NaN."""
+    """`extremes_within` for the whole image, where the mask is set."""
     arrays = [array] if mask is None else [array, mask]
     lows, highs, seen = zip(*summaries(_extremes, *arrays), strict=True)
     if not any(seen):
-        raise ValueError("mask is empty, so there is nothing to measure.")
-    return (min(lows), max(highs)) if min(lows) <= max(highs) else (0, 0)
+        raise ValueError(EMPTY_MASK)
+    return min(lows), max(highs)
 
 
 def fold_frames(

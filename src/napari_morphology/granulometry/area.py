@@ -15,15 +15,15 @@ from napari_morphology.core.max_tree import MaxTree
 from napari_morphology.core.options import space_of
 from napari_morphology.core.parameters import Image, Kind, Setting
 from napari_morphology.core.space import as_connectivity, pixels_needed
-from napari_morphology.granulometry.heights import heights, tree_curve, walled
+from napari_morphology.granulometry.ground import Ground, heights, walled
 from napari_morphology.granulometry.measure import (
     ConnectedSpectrumOptions,
     Polarity,
     measure_spectrum,
 )
 from napari_morphology.granulometry.method import Curve, Method
-from napari_morphology.granulometry.sieve import Ground
 from napari_morphology.granulometry.spectrum import Spectrum
+from napari_morphology.granulometry.sums import tree_curve
 
 
 @dataclass(frozen=True)

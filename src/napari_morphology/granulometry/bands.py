@@ -13,11 +13,11 @@ from napari_morphology.core.progress import steps
 from napari_morphology.granulometry.area import ByArea
 from napari_morphology.granulometry.erosion import ByErosions
 from napari_morphology.granulometry.fourier import ByFrequency
+from napari_morphology.granulometry.ground import Ground
 from napari_morphology.granulometry.lengths import ByLines, ByOneLine, ByPaths
 from napari_morphology.granulometry.method import Method
 from napari_morphology.granulometry.pattern import ByOpenings
 from napari_morphology.granulometry.reconstruction import ByReconstruction
-from napari_morphology.granulometry.sieve import Ground
 from napari_morphology.granulometry.specimen import Index, Specimen
 from napari_morphology.granulometry.spectrum import Spectrum
 from napari_morphology.granulometry.statistics import mirrored

@@ -7,13 +7,11 @@ from typing import Annotated, Unpack
 from numpy.typing import NDArray
 
 from napari_morphology.core.arrays import as_array
-from napari_morphology.core.borders import Border, with_border
 from napari_morphology.core.catalog import Family, operation
-from napari_morphology.core.element import window_of
-from napari_morphology.core.flat import extremum
 from napari_morphology.core.parameters import ElementSetting, Image, Kind
 from napari_morphology.core.progress import steps
 from napari_morphology.granulometry.families import ElementFamily, sieve_reach
+from napari_morphology.granulometry.ground import Ground
 from napari_morphology.granulometry.measure import (
     MaxSize,
     Polarity,
@@ -22,7 +20,7 @@ from napari_morphology.granulometry.measure import (
 )
 from napari_morphology.granulometry.method import Curve
 from napari_morphology.granulometry.pattern import ByOpenings, FrameBorder
-from napari_morphology.granulometry.sieve import Ground
+from napari_morphology.granulometry.sieve import eroded
 from napari_morphology.granulometry.spectrum import Spectrum
 
 
@@ -45,11 +43,7 @@ class ByErosions(ByOpenings):
         return left
 
     def sieved(self, frame: NDArray, ground: Ground, size: int) -> NDArray:
-        element = self.meshes.element(size)
-        window = window_of(element).reflected if ground.dark else window_of(element)
-        shrink = partial(extremum, window=window, upper=ground.dark, keep_nan=False)
-        border: Border = "constant" if ground.framed else "ignore"
-        return with_border(shrink, frame, element.reach, border, ground.floor)
+        return eroded(frame, self.meshes.element(size), ground)
 
 
 @operation(

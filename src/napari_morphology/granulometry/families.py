@@ -12,11 +12,13 @@ from napari_morphology.core.checks import one_of
 from napari_morphology.core.element import Element, ElementLike, as_element
 from napari_morphology.core.options import FrameOptions, space_of
 from napari_morphology.core.parameters import ElementSetting
-from napari_morphology.core.shapes import SHAPE_NDIM, named_element
+from napari_morphology.core.shapes import SHAPE_NDIM, half_widths, named_element
 from napari_morphology.core.space import Space
 
 ElementFamily = Annotated[str | ElementLike, ElementSetting(family=True)]
 Description = str | list[list[int]]
+# How far an element extends before its origin along each axis, and how far after it.
+Extents = tuple[Sequence[int], Sequence[int]]
 
 
 @dataclass(frozen=True)
@@ -24,13 +26,18 @@ class Meshes:
     """The elements of sizes 0, 1, 2, …. Each contains its origin and the one before it.
 
     `width` gives a size's physical width, and `largest` the size past which nothing changes in a
-    frame of a given shape. Openings by `boxes` are nested as they are.
+    frame of a given shape. If the elements are boxes, whose openings are nested as they are, `box`
+    gives their `Extents` without making them.
     """
 
     element: Callable[[int], Element]
     width: Callable[[int], float]
     largest: Callable[[Sequence[int]], int]
-    boxes: bool
+    box: Callable[[int], Extents] | None
+
+
+def extents_of(element: Element) -> Extents:
+    return element.origin, [n - 1 - at for at, n in zip(element.origin, element.shape, strict=True)]
 
 
 def resolve_family(
@@ -68,11 +75,16 @@ def meshes_of(family: Description, spacing: tuple[float, ...]) -> Meshes:
 
 def _named(shape: str, spacing: tuple[float, ...]) -> Meshes:
     step = min(spacing)
+
+    def box(size: int) -> Extents:
+        halves = half_widths(size * step, spacing)
+        return halves, halves
+
     return Meshes(
         element=lambda size: named_element(shape, size * step, spacing),
         width=lambda size: (2 * size + 1) * step,
         largest=lambda frame: math.ceil(float(np.dot(frame, spacing)) / step),
-        boxes=shape in ("square", "cube"),
+        box=box if shape in ("square", "cube") else None,
     )
 
 
@@ -85,11 +97,15 @@ def _multiples(offsets: NDArray, spacing: tuple[float, ...]) -> Meshes:
     mask = np.zeros(extent + 1, bool)
     mask[tuple((offsets - corner).T)] = True
     tight = Element(mask, origin=(-corner).tolist())
+
+    def box(size: int) -> Extents:
+        return (-size * corner).tolist(), (size * (corner + extent)).tolist()
+
     return Meshes(
         element=lambda size: size * tight,
         width=lambda size: float(((size * extent + 1) * spacing)[extent > 0].max()),
         largest=max,
-        boxes=bool(mask.all()),
+        box=box if mask.all() else None,
     )
 
 

@@ -13,10 +13,9 @@ from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.checks import require_memory
 from napari_morphology.core.options import space_of
 from napari_morphology.core.parameters import Image, Kind, Setting
-from napari_morphology.granulometry.heights import heights
+from napari_morphology.granulometry.ground import Ground, heights
 from napari_morphology.granulometry.measure import SpectrumOptions, measure_spectrum
 from napari_morphology.granulometry.method import Curve, Method
-from napari_morphology.granulometry.sieve import Ground
 from napari_morphology.granulometry.spectrum import Spectrum
 
 _MOST_BINS = 10**7

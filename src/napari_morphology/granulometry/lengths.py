@@ -16,11 +16,10 @@ from napari_morphology.core.options import space_of
 from napari_morphology.core.parameters import Image, Kind, Setting
 from napari_morphology.core.paths import open_by_paths
 from napari_morphology.core.progress import portion
-from napari_morphology.granulometry.heights import heights, walled
+from napari_morphology.granulometry.ground import Ground, heights, walled
 from napari_morphology.granulometry.measure import Polarity, SpectrumOptions, measure_spectrum
 from napari_morphology.granulometry.method import Curve, Method
 from napari_morphology.granulometry.opening_trees import Direction, OpeningTrees
-from napari_morphology.granulometry.sieve import Ground
 from napari_morphology.granulometry.spectrum import Spectrum
 
 LastRun = Annotated[int | None, Setting("Last bin", minimum=0, initial=99)]

@@ -12,10 +12,10 @@ from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.checks import require_memory
 from napari_morphology.core.parameters import Image, Kind, Setting
 from napari_morphology.granulometry.families import ElementFamily, sieve_reach
-from napari_morphology.granulometry.heights import heights
+from napari_morphology.granulometry.ground import Ground, heights
 from napari_morphology.granulometry.measure import MaxSize
 from napari_morphology.granulometry.pattern import ByOpenings, FrameBorder
-from napari_morphology.granulometry.sieve import Ground, sieve
+from napari_morphology.granulometry.sieve import sieve
 from napari_morphology.granulometry.specimen import Index, SieveOptions, Specimen
 from napari_morphology.operators.residues import residue_dtype
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from napari_morphology.core.progress import portion
 from napari_morphology.core.space import Space
-from napari_morphology.granulometry.sieve import Ground
+from napari_morphology.granulometry.ground import Ground
 
 # The volume that is left at sizes 0, 1, 2, …. The last one holds on.
 Curve = Sequence[int | float] | NDArray

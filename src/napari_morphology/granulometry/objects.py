@@ -15,7 +15,7 @@ from napari_morphology.core.parameters import Image, Kind, Labels
 from napari_morphology.core.progress import portion, steps
 from napari_morphology.core.threads import parallel_map
 from napari_morphology.granulometry.families import ElementFamily
-from napari_morphology.granulometry.heights import exact_sums
+from napari_morphology.granulometry.ground import Ground
 from napari_morphology.granulometry.measure import (
     HALVES,
     MaxSize,
@@ -24,9 +24,10 @@ from napari_morphology.granulometry.measure import (
     spectrum_of,
 )
 from napari_morphology.granulometry.pattern import ByOpenings, FrameBorder
-from napari_morphology.granulometry.sieve import Ground, sieve
+from napari_morphology.granulometry.sieve import sieve
 from napari_morphology.granulometry.specimen import Index, Specimen, frame_edge
 from napari_morphology.granulometry.spectrum import Spectrum
+from napari_morphology.granulometry.sums import exact_sums
 from napari_morphology.granulometry.tables import bin_columns, position_columns, spectra_table
 from napari_morphology.kernels.spectra import cut_runs, sum_runs
 

@@ -13,7 +13,7 @@ from napari_morphology.core.grid import index_dtype
 from napari_morphology.core.progress import portion
 from napari_morphology.core.shapes import box
 from napari_morphology.core.threads import parallel_map
-from napari_morphology.granulometry.heights import exact_sums, tree_curve
+from napari_morphology.granulometry.sums import exact_sums, tree_curve
 from napari_morphology.kernels import opening_trees as kernels
 
 # A tile's lines fit into the slots, and the sum of its 16-bit heights into 32 bits.

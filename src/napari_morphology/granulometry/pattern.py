@@ -21,7 +21,7 @@ from napari_morphology.granulometry.families import (
     resolve_family,
     sieve_reach,
 )
-from napari_morphology.granulometry.heights import heights
+from napari_morphology.granulometry.ground import Ground, heights
 from napari_morphology.granulometry.measure import (
     MaxSize,
     Polarity,
@@ -29,7 +29,7 @@ from napari_morphology.granulometry.measure import (
     measure_spectrum,
 )
 from napari_morphology.granulometry.method import Curve, Method
-from napari_morphology.granulometry.sieve import Ground, sieve, sieve_curve
+from napari_morphology.granulometry.sieve import sieve_curve, sieved_at
 from napari_morphology.granulometry.spectrum import Spectrum
 
 FrameBorder = Annotated[Literal["ignore", "floor"], Setting(advanced=True)]
@@ -73,15 +73,8 @@ class ByOpenings(Method):
         return heights(self.sieved(frame, ground, size), ground)
 
     def sieved(self, frame: NDArray, ground: Ground, size: int) -> NDArray:
-        """The frame at one size, which may lie past the one at which it stops changing."""
-        reached, kept = 0, frame
-        if size:
-            for current, level in sieve(frame, self.meshes, ground, self.max_size):
-                if reached < current <= size:
-                    reached, kept = current, level.copy()
-                if reached == size:
-                    break
-        return kept
+        """The frame at one size."""
+        return sieved_at(size, frame, self.meshes, ground, self.max_size)
 
 
 @operation(

@@ -12,7 +12,7 @@ from napari_morphology.core.progress import portion
 from napari_morphology.core.propagation import reconstruct
 from napari_morphology.core.space import as_connectivity
 from napari_morphology.granulometry.families import ElementFamily
-from napari_morphology.granulometry.heights import walled
+from napari_morphology.granulometry.ground import Ground, walled
 from napari_morphology.granulometry.measure import (
     ConnectedSpectrumOptions,
     MaxSize,
@@ -21,7 +21,7 @@ from napari_morphology.granulometry.measure import (
 )
 from napari_morphology.granulometry.method import Curve
 from napari_morphology.granulometry.pattern import ByOpenings, FrameBorder
-from napari_morphology.granulometry.sieve import Ground, sieve
+from napari_morphology.granulometry.sieve import sieve
 from napari_morphology.granulometry.spectrum import Spectrum
 
 

@@ -27,7 +27,7 @@ from napari_morphology.core.progress import portion, steps
 from napari_morphology.core.propagation import grow_within
 from napari_morphology.core.space import Space, as_connectivity
 from napari_morphology.core.threads import get_threads, parallel_map
-from napari_morphology.granulometry.sieve import Ground
+from napari_morphology.granulometry.ground import Ground
 from napari_morphology.operators.holes import border_pixels
 
 Result = TypeVar("Result")
@@ -35,6 +35,12 @@ Index = tuple[int, ...]
 
 # With fewer frames than this for each thread, bands within a frame share the work better.
 _FRAMES_PER_THREAD = 4
+
+EMPTY_MASK = "mask is empty, so there is nothing to measure."
+NO_OBJECTS_TO_CUT = (
+    "cut_objects needs a mask, but image is a gray image, which has no objects. "
+    "Threshold it first, or give its labels to object_spectra."
+)
 
 
 class CutOptions(SpacingOptions, total=False):
@@ -69,13 +75,25 @@ class SieveOptions(CutOptions, OrderingOptions, total=False):
     ]
 
 
-def require_summable(lowest: Any, highest: Any) -> None:
-    """Refuse an image with these extremes if its sums could overflow."""
+def extremes_within(image: NDArray, valid: NDArray | None) -> tuple[Any, Any]:
+    """The lowest and the highest value that counts. If none does, the first is the greater."""
+    where, (bottom, top) = True if valid is None else valid, value_range(image.dtype)
+    return (
+        np.fmin.reduce(image, axis=None, where=where, initial=top),
+        np.fmax.reduce(image, axis=None, where=where, initial=bottom),
+    )
+
+
+def default_floors(lowest: Any, highest: Any) -> tuple[Any, Any]:
+    """The bright and the dark floor of an image with these extremes, if it can be summed."""
+    if not lowest <= highest:
+        return 0, 0
     if not max(abs(float(lowest)), abs(float(highest))) <= 1e150:
         raise ValueError(
             "image has infinite values, or values beyond 1e150, which cannot be summed; "
             "set them to NaN."
         )
+    return lowest, highest
 
 
 class Specimen:
@@ -98,15 +116,12 @@ class Specimen:
         self._valid = self._mask(options.get("mask"))
         self._cut = options.get("cut_objects", "keep")
         if self._cut != "keep" and not is_mask(self.image):
-            raise ValueError(
-                "cut_objects needs a mask, but image is a gray image, which has no objects. "
-                "Threshold it first, or give its labels to object_spectra."
-            )
-        self._extremes = self._find_extremes()
+            raise ValueError(NO_OBJECTS_TO_CUT)
+        self._floors = default_floors(*extremes_within(self.image, self._valid))
 
     def ground(self, dark: bool) -> Ground:
         """What all frames are measured against, apart from their missing pixels."""
-        floor = self._extremes[dark]
+        floor = self._floors[dark]
         if self._options.get("floor") is not None:
             floor = as_pixel_value("floor", self._options["floor"], self.image.dtype)
         return Ground(working_dtype(self.image.dtype).type(floor), dark, self._framed)
@@ -163,19 +178,8 @@ class Specimen:
         array = as_array(mask, "mask")
         valid = foreground_of(array)
         if not valid.any():
-            raise ValueError("mask is empty, so there is nothing to measure.")
+            raise ValueError(EMPTY_MASK)
         return self.spread(valid, "mask")
-
-    def _find_extremes(self) -> tuple[Any, Any]:
-        """The lowest and highest value that counts."""
-        where = True if self._valid is None else self._valid
-        bottom, top = value_range(self.image.dtype)
-        lowest = np.fmin.reduce(self.image, axis=None, where=where, initial=top)
-        highest = np.fmax.reduce(self.image, axis=None, where=where, initial=bottom)
-        if not lowest <= highest:
-            return 0, 0
-        require_summable(lowest, highest)
-        return lowest, highest
 
     def _without_cut_objects(self, frame: NDArray, ground: Ground) -> NDArray:
         objects = frame < ground.floor if ground.dark else frame > ground.floor

@@ -1,36 +1,14 @@
-"""Gray values as heights over the floor, and their exact sums."""
+"""Exact sums of heights, and the curve of a tree of them."""
 
 from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
-from napari_morphology.core.arrays import read_only
-from napari_morphology.granulometry.sieve import Ground
 from napari_morphology.kernels.spectra import bin_nodes
 
 # Nodes up to this size find their bin in a table.
 _TABLED = 4096
-
-
-def heights(level: NDArray, ground: Ground) -> NDArray:
-    """How far each pixel lies beyond the floor, as unsigned integers or float64; 0 if missing."""
-    clipped = (np.minimum if ground.dark else np.maximum)(level, ground.floor)
-    if level.dtype.kind == "f":
-        clipped = clipped.astype(np.float64, copy=False)
-    high, low = (ground.floor, clipped) if ground.dark else (clipped, ground.floor)
-    # Signed integers may wrap around here, which is right once they are read as unsigned.
-    out = np.subtract(high, low, out=clipped)
-    if ground.valid is not None:
-        np.copyto(out, 0, where=ground.valid == 0)
-    return out if out.dtype.kind == "f" else out.view(f"u{out.itemsize}")
-
-
-def walled(frame: NDArray, ground: Ground) -> NDArray:
-    """The frame with its missing pixels on the floor, where they connect nothing."""
-    if ground.valid is None:
-        return frame
-    return read_only(np.where(ground.valid, frame, ground.floor))
 
 
 def exact_sums(add: Callable[[type], NDArray], dtype: np.dtype, pixels: int) -> NDArray:
