@@ -1,3 +1,4 @@
+import dask.array as da
 import numpy as np
 import pytest
 from hypothesis import given
@@ -71,3 +72,14 @@ def test_wrong_arguments():
         mm.fill_holes(image, connectivity=3)
     with pytest.raises(ValueError, match="h must"):
         mm.h_maxima(image, -1)
+
+
+@pytest.mark.parametrize("foreground", [np.uint8(1), np.uint8(255)])
+@pytest.mark.parametrize("function", [mm.geodesic_opening, mm.geodesic_closing])
+def test_a_region_of_any_value_leaves_the_gray_values(function, foreground, rng):
+    image, region = rng.integers(300, 900, (12, 14), "u2"), rng.random((12, 14)) < 0.8
+    expected = function(image, region, mm.disk(1))
+    assert expected[region].min() >= 300
+    assert_array_equal(function(image, region * foreground, mm.disk(1)), expected, strict=True)
+    tiled = function(da.from_array(image, 5), region * foreground, mm.disk(1))
+    assert_array_equal(tiled.compute(), expected, strict=True)

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from numpy.testing import assert_array_equal
 from scipy import ndimage
 from skimage import data, segmentation
@@ -48,3 +49,16 @@ def test_splitting_leaves_rods_whole_and_labels_apart():
     labels = np.zeros((40, 60), "u1")
     labels[5:15, 5:55], labels[15:25, 5:55] = 9, 4
     assert_array_equal(mm.split_objects(labels), (labels == 4) + 2 * (labels == 9))
+
+
+@pytest.mark.parametrize("axis", [0, -1])
+def test_markers_and_masks_serve_every_channel(axis, rng):
+    channels, mask = rng.integers(0, 99, (3, 9, 11), "u1"), rng.random((9, 11)) < 0.9
+    markers = np.zeros(mask.shape, "u2")
+    markers[1, 2], markers[7, 8] = 5, 300
+    image = np.moveaxis(channels, 0, axis)
+    for function, extra in (mm.watershed, {"mask": mask}), (mm.impose_minima, {}):
+        expected = np.stack([function(channel, markers, **extra) for channel in channels], axis)
+        assert_array_equal(function(image, markers, channel_axis=axis, **extra), expected)
+        with pytest.raises(ValueError, match="markers has shape"):
+            function(image, markers[1:], channel_axis=axis)

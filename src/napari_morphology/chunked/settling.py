@@ -93,7 +93,7 @@ def _scales(call: LazyCall) -> LazyCall:
         if is_ordered(call.arguments):
             return call
     for name, other in ((first, second), (second, first)):
-        if only_selects(values[name], values[other]):
+        if only_selects(values[name], values[other], region=other == "image"):
             levels = on_scale_of(np.array([False, True]), values[other])
             return call.given(**{name: _two_valued(call.aligned(name), call.image, *levels)})
     return call

@@ -2,8 +2,10 @@
 
 from typing import Annotated
 
+import numpy as np
 from numpy.typing import NDArray
 
+from napari_morphology.core.arrays import require_same_shape
 from napari_morphology.core.element import (
     Element,
     ElementLike,
@@ -32,3 +34,13 @@ def neighborhood_or_box(
     return (
         box((3,) * space_of(array, options).ndim) if element is None else as_neighborhood(element)
     )
+
+
+def for_each_channel(
+    array: NDArray, name: str, image: NDArray, channel_axis: int | None
+) -> NDArray:
+    """A view with the image's shape of an array that has that shape, or lacks only the channels."""
+    if channel_axis is not None and array.shape == tuple(np.delete(image.shape, channel_axis)):
+        return np.broadcast_to(np.expand_dims(array, channel_axis), image.shape)
+    require_same_shape(**{"image": image, name: array})
+    return array

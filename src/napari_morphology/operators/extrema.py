@@ -6,7 +6,7 @@ from typing import Annotated, Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from napari_morphology.core.arrays import as_array, foreground_of, require_same_shape, value_range
+from napari_morphology.core.arrays import as_array, foreground_of, value_range
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.frames import map_frames
 from napari_morphology.core.keys import lowest_key, to_keys
@@ -16,6 +16,7 @@ from napari_morphology.core.points import as_markers
 from napari_morphology.core.progress import portion
 from napari_morphology.core.propagation import grow_within, reconstruct, reconstruct_keys
 from napari_morphology.core.space import as_connectivity
+from napari_morphology.operators.arguments import for_each_channel
 
 Height = Annotated[float, Setting(label="Height", minimum=0, initial=20)]
 
@@ -217,7 +218,7 @@ def impose_minima(
     array = as_array(image)
     space = space_of(array, options)
     marks = as_markers(markers, array.shape, space.channel_axis)
-    require_same_shape(image=array, markers=marks)
+    marks = for_each_channel(foreground_of(marks), "markers", array, space.channel_axis)
     connectivity = as_connectivity(options["connectivity"], space.ndim)
 
     def run(frame: NDArray, marked: NDArray) -> NDArray:
@@ -228,7 +229,7 @@ def impose_minima(
         relief[where] = start[where] = bottom
         return reconstruct(start, relief, connectivity, dark=True)
 
-    return map_frames(run, array, foreground_of(marks), space=space, copies=9)
+    return map_frames(run, array, marks, space=space, copies=9)
 
 
 def _lowest_pair(minimum: Any) -> tuple[Any, Any]:

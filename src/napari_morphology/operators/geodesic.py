@@ -190,9 +190,9 @@ def geodesic_opening(
     Parameters
     ----------
     image : array
-        A mask or a gray image. What exceeds `mask` is cut off first.
+        A mask or a gray image. What lies outside the region, or above the ceiling, is cut off.
     mask : array
-        The region within which to work, as bool; or a gray ceiling.
+        The region within which to work, or a gray ceiling. Floats are always a ceiling.
     element : Element or array
         One step. It must contain its origin.
     iterations : int
@@ -227,9 +227,9 @@ def geodesic_closing(
     Parameters
     ----------
     image : array
-        A mask or a gray image. What exceeds `mask` is cut off first.
+        A mask or a gray image. What lies outside the region, or above the ceiling, is cut off.
     mask : array
-        The region within which to work, as bool; or a gray ceiling.
+        The region within which to work, or a gray ceiling. Floats are always a ceiling.
     element : Element or array
         One step. It must contain its origin.
     iterations : int

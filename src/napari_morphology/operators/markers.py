@@ -60,7 +60,7 @@ def comparable(
         first = foreground_of(first)
     elif only_selects(first, second):
         first = on_scale_of(first, second)
-    elif only_selects(second, first):
+    elif only_selects(second, first, region=name == "image"):
         second = on_scale_of(second, first)
     dtype = np.result_type(first, second)
     if dtype.kind == "f" and "f" not in (first.dtype.kind, second.dtype.kind):
@@ -74,19 +74,26 @@ def comparable(
     return pair
 
 
-def only_selects(array: NDArray, other: NDArray) -> bool:
-    """Whether the array says yes or no, so that its 1 stands for the other's brightest value."""
+def only_selects(array: NDArray, other: NDArray, region: bool = False) -> bool:
+    """Whether the array says yes or no, so that its yes stands for the other's brightest value.
+
+    Bool always does, and 0 and 1 do beside a brighter mask. So does any integer mask beside a
+    brighter image, if it is the `region` to work in.
+    """
     if array.size == 0 or other.dtype.kind == "b":
         return False
     if array.dtype.kind == "b":
         return True
-    if in_tile.get():
+    if in_tile.get() or array.dtype.kind == "f" or array.min() < 0:
         return False
-    ones = array.dtype.kind != "f" and array.min() >= 0 and array.max() == 1
-    return bool(ones and np.fmax.reduce(other, axis=None) > 1 and is_mask(other))
+    yes = array.max()
+    if not 0 < yes < np.fmax.reduce(other, axis=None):
+        return False
+    return is_mask(array) if region else bool(yes == 1 and is_mask(other))
 
 
 def on_scale_of(selection: NDArray, image: NDArray) -> NDArray:
+    """The image's maximum where the selection is set, and elsewhere its minimum, but at most 0."""
     zero, one = image.dtype.type(0), image.dtype.type(1)
     low, high = np.fmin.reduce(image, axis=None, initial=zero), np.fmax.reduce(image, axis=None)
     return np.asarray(np.where(selection, high if high > low else one, low))

@@ -27,7 +27,12 @@ from napari_morphology.core.options import FrameOptions, space_of
 from napari_morphology.core.parameters import AnyElement, Image, Kind, Mask
 from napari_morphology.core.progress import portion, report
 from napari_morphology.kernels.toggle import MISSING, WAITING, spread_toggle, toggle
-from napari_morphology.operators.arguments import Iterations, SmallSquare, as_neighborhood
+from napari_morphology.operators.arguments import (
+    Iterations,
+    SmallSquare,
+    as_neighborhood,
+    for_each_channel,
+)
 from napari_morphology.operators.sequence import FilterOptions, border_of, run_filter
 
 _VISITS_PER_SLICE = 20_000_000
@@ -207,21 +212,9 @@ def _conditional(
         reached = dilate(sources.view(np.uint8), window).view(bool)
         return np.where(reached & present & ~sources, spread, frame)
 
-    return run_filter(run, array, element.reach, options, _fitting(mask, array, options), copies=7)
-
-
-def _fitting(mask: ArrayLike, image: NDArray, options: FrameOptions) -> NDArray:
-    """The mask, if it has the image's shape, with or without its channel axis."""
-    array, channel_axis = as_mask(mask), options.get("channel_axis")
-    shapes = [image.shape]
-    if isinstance(channel_axis, int | np.integer) and -image.ndim <= channel_axis < image.ndim:
-        shapes.append(tuple(np.delete(image.shape, channel_axis)))
-    if array.shape not in shapes:
-        raise ValueError(
-            f"mask has shape {array.shape} and image has shape {image.shape}; "
-            "they must be the same."
-        )
-    return array
+    channel_axis = space_of(array, options, element.ndim).channel_axis
+    trusted = for_each_channel(as_mask(mask), "mask", array, channel_axis)
+    return run_filter(run, array, element.reach, options, trusted, copies=7)
 
 
 @operation(
@@ -263,13 +256,13 @@ def conditional_toggle(
         Of the image's shape and dtype.
     """
     array, element = as_array(image), as_neighborhood(element)
+    space = space_of(array, options, element.ndim)
     if isinstance(mask, str):
         one_of("mask", mask, _NAMED.names)
         ordered_noise = mask == "noise" and is_ordered(options)
-        space = space_of(array, options, element.ndim)
         masks = [noise_free(array, element, space, options)] if ordered_noise else []
     else:
-        masks = [_fitting(mask, array, options)]
+        masks = [for_each_channel(as_mask(mask), "mask", array, space.channel_axis)]
         if array.size and iterations is None and not masks[0].any():
             raise ValueError("mask is empty, so there are no trusted pixels to spread.")
 

@@ -6,7 +6,7 @@ from typing import Annotated, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from napari_morphology.core.arrays import as_array, as_mask, is_mask, require_same_shape
+from napari_morphology.core.arrays import as_array, as_mask, is_mask
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.components import components
 from napari_morphology.core.distance import squared_distance
@@ -19,6 +19,7 @@ from napari_morphology.core.parameters import Gray, Kind, Labels, OptionalMask, 
 from napari_morphology.core.points import as_markers
 from napari_morphology.core.progress import portion, steps
 from napari_morphology.core.space import as_connectivity
+from napari_morphology.operators.arguments import for_each_channel
 from napari_morphology.operators.extrema import find_peaks
 
 
@@ -66,7 +67,8 @@ def watershed(
 ) -> NDArray:
     """Divide the image into regions that grow from markers and meet on its bright ridges.
 
-    The flooding is scikit-image's, and cannot be canceled within a frame.
+    The flooding is scikit-image's, and cannot be canceled within a frame. Each channel is divided
+    on its own. Markers with only one value besides 0 are a mask, so their regions count from 1.
 
     Parameters
     ----------
@@ -91,10 +93,11 @@ def watershed(
     array = as_array(image)
     space = space_of(array, options)
     inside = np.broadcast_to(True, array.shape) if mask is None else as_mask(mask)
+    inside = for_each_channel(inside, "mask", array, space.channel_axis)
     seeds = np.broadcast_to(False, array.shape)
     if markers is not None:
         seeds = as_labels(as_markers(markers, array.shape, space.channel_axis), "markers")
-    require_same_shape(image=array, markers=seeds, mask=inside)
+        seeds = for_each_channel(seeds, "markers", array, space.channel_axis)
     connectivity = as_connectivity(options["connectivity"], space.ndim)
     numbered = not is_mask(seeds)
 
