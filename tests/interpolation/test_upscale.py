@@ -254,3 +254,27 @@ def test_labels_are_reduced_by_majority_and_scored_one_by_one():
 def test_comparisons_that_cannot_work(arguments, message):
     with pytest.raises(ValueError, match=message):
         mm.compare_interpolators(np.eye(8), **arguments)
+
+
+@pytest.mark.parametrize("factor", [0.3 / 0.1, np.float32(0.9) / np.float32(0.3), 0.3 / 0.1 / 3])
+def test_a_ratio_of_pixel_sizes_counts_as_its_whole_number(factor):
+    mask = np.tri(6, dtype=bool)
+    assert factor != round(factor)
+    assert np.array_equal(mm.upscale(mask, factor), mm.upscale(mask, round(factor)))
+
+
+def test_iterations_reach_the_isophote_method(rng):
+    image = rng.random((7, 8))
+    usual, once = (mm.upscale(image, 2, "isophote", iterations=count) for count in (None, 1))
+    assert np.array_equal(usual, mm.upscale_isophote(image, 2))
+    assert np.array_equal(once, mm.upscale_isophote(image, 2, iterations=1))
+    assert not np.array_equal(once, usual)
+
+
+def test_a_comparison_shows_its_scores_and_names_its_image(rng):
+    image = rng.integers(0, 99, (8, 8))
+    first, second = (mm.compare_interpolators(image, 2, "nearest") for _ in range(2))
+    assert [first, second].index(second) == 1
+    assert repr(first) == f"Comparison(scores={first.scores!r})"
+    with pytest.raises(ValueError, match="image must have two values"):
+        mm.compare_interpolators(image, treat_as="mask")

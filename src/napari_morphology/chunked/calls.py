@@ -144,7 +144,7 @@ class LazyCall:
         if "factor" in self.arguments:
             factors = np.broadcast_to(as_factors(self["factor"]), space.ndim).tolist()
         else:
-            factors = [size / min(space.spacing) for size in space.spacing]
+            factors = as_factors([size / min(space.spacing) for size in space.spacing])
         return dict(zip(space.axes, factors, strict=True))
 
     @property

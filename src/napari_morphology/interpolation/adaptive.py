@@ -15,10 +15,10 @@ from napari_morphology.interpolation.resampling import CATMULL_ROM, cardinal_spl
 from napari_morphology.kernels.enlargement import curvature_step, predict_from_neighbors
 
 # The flow takes time with the fourth power of the factor, and a finer grid than this adds nothing.
-_FINEST_FLOW = 4
-# The longest stable step, and the length of a round, in squared pixels of the grid and the source.
+FINEST_FLOW = 4
+# The longest stable step and an iteration, in squared pixels of the grid and the source.
 _STEP_TIME = 0.25
-_ROUND_TIME = 0.1
+_ITERATION_TIME = 0.1
 
 # NEDI averages where the neighbors differ by less than this share of the image's range.
 _FLAT = 1 / 32
@@ -40,20 +40,20 @@ def in_unit_range(
     return keep_missing(frame, rounded(result, dtype))
 
 
-def smooth_isophotes(values: NDArray, shape: Shape, rounds: int) -> NDArray:
+def smooth_isophotes(values: NDArray, shape: Shape, iterations: int) -> NDArray:
     """Straighten the level curves of a spline, and keep pulling it back to the source's values."""
     sizes = zip(values.shape, shape, strict=True)
-    factor = min(max(enlarged / size for size, enlarged in sizes), _FINEST_FLOW)
+    factor = min(max(enlarged / size for size, enlarged in sizes), FINEST_FLOW)
     if factor == 1:
         return values
     grid = tuple(round(size * factor) for size in values.shape)
     with portion(0, 0.05):
         image = cardinal_spline(values, grid)
     spare = np.empty_like(image)
-    count = math.ceil(_ROUND_TIME * factor**2 / _STEP_TIME)
-    time = _ROUND_TIME * factor**2 / count
+    count = math.ceil(_ITERATION_TIME * factor**2 / _STEP_TIME)
+    time = _ITERATION_TIME * factor**2 / count
     with portion(0.05, 1):
-        for _ in steps(range(rounds)):
+        for _ in steps(range(iterations)):
             for _ in steps(range(count)):
                 in_bands(partial(curvature_step, image, time, spare), len(image), 60 * image.size)
                 image, spare = spare, image

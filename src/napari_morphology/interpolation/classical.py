@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from napari_morphology.core.arrays import as_array
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.options import FrameOptions
-from napari_morphology.core.parameters import AnyImage, Image
+from napari_morphology.core.parameters import AnyImage, Image, Setting
 from napari_morphology.core.progress import steps
 from napari_morphology.interpolation import adaptive, resampling
 from napari_morphology.interpolation.blending import BlendOptions, blend_reach, enlarge_blending
@@ -28,10 +28,8 @@ from napari_morphology.interpolation.grid import (
 )
 
 Lobes = Annotated[int, only_for("sinc", "lanczos", "blackman-harris", minimum=1, maximum=16)]
-Rounds = Annotated[int, only_for("isophote", minimum=1, maximum=1000)]
 
 LOBES = 3
-ROUNDS = 6
 
 
 def _convolve(
@@ -261,13 +259,17 @@ def upscale_blackman_harris(
     keywords=["level curves", "curvature flow", "remove jaggies"],
 )
 def upscale_isophote(
-    image: Image, factor: Factor, *, rounds: Rounds = ROUNDS, **options: Unpack[BlendOptions]
+    image: Image,
+    factor: Factor,
+    *,
+    iterations: Annotated[int, Setting(minimum=1, maximum=1000, advanced=True)] = 6,
+    **options: Unpack[BlendOptions],
 ) -> NDArray:
     """Enlarge, and then straighten the lines of equal brightness, which removes staircases.
 
     A cardinal spline is moved by `I_t = (Ix²·Iyy − 2·Ix·Iy·Ixy + Iy²·Ixx) / |∇I|²` (Ledda §6.1.4.2,
-    after Morse and Schwartzwald). After each round, the difference from the source's values is
-    added back. Beyond a factor of 4, the rest of the enlargement is bicubic.
+    after Morse and Schwartzwald). After each iteration, the difference from the source's values
+    is added back. Beyond a factor of 4, the rest of the enlargement is bicubic.
 
     Parameters
     ----------
@@ -275,8 +277,8 @@ def upscale_isophote(
         A mask, a gray image or a color image.
     factor : float or tuple
         How many times larger, along both axes of a plane or along each.
-    rounds : int
-        More rounds give straighter edges, and take longer.
+    iterations : int
+        More give straighter edges, and take longer.
 
     Returns
     -------
@@ -285,8 +287,11 @@ def upscale_isophote(
     """
     job = plan(as_array(image), factor, options, planar=True)
     require_plane(job, "Isophote smoothing")
-    blend = partial(adaptive.in_unit_range, partial(adaptive.smooth_isophotes, rounds=rounds))
-    squareness = min(max(job.factors), 4) ** 2 / (job.factors[0] * job.factors[1])
+    flow = partial(adaptive.smooth_isophotes, iterations=iterations)
+    blend = partial(adaptive.in_unit_range, flow)
+    squareness = min(max(job.factors), adaptive.FINEST_FLOW) ** 2 / (
+        job.factors[0] * job.factors[1]
+    )
     return enlarge_blending(job, blend, options, working=8 + 24 * squareness)
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Annotated, Any, Literal, Unpack, get_args
 
@@ -44,7 +44,7 @@ def suitable_methods(kind: str, ndim: int) -> list[str]:
     return [method for method in METHODS[kind] if ndim == 2 or method not in _PLANAR]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Comparison:
     """What `compare_interpolators` found.
 
@@ -60,9 +60,9 @@ class Comparison:
         A row for each method: `psnr` in dB, and `overlap` for masks and labels.
     """
 
-    original: NDArray
-    reduced: NDArray
-    results: dict[str, NDArray]
+    original: NDArray = field(repr=False)
+    reduced: NDArray = field(repr=False)
+    results: dict[str, NDArray] = field(repr=False)
     scores: pd.DataFrame
 
 
@@ -109,21 +109,9 @@ def compare_interpolators(
     if treat_as == "auto":
         treat_as = "mask" if is_mask(array) else "gray"
     elif treat_as != "gray":
-        (as_mask if treat_as == "mask" else as_labels)(array)
+        (as_mask if treat_as == "mask" else as_labels)(array, "image")
     space = space_of(array, options, 2 if options["axes"] is None else None)
-    suitable = suitable_methods(treat_as, space.ndim)
-    if not isinstance(methods, Iterable | None):
-        raise TypeError(f"methods must be a list of names, not {describe(methods)}.")
-    chosen = (
-        [each for each in USUAL_METHODS[treat_as] if each in suitable]
-        if methods is None
-        else methods
-    )
-    chosen = [chosen] if isinstance(chosen, str) else list(chosen)
-    if not chosen:
-        raise ValueError("methods must name at least one method.")
-    for method in chosen:
-        one_of("methods", method, suitable)
+    chosen = _chosen(methods, treat_as, space.ndim)
     if array.size == 0 or factor > min(space.frame_shape(array.shape)):
         raise ValueError(f"factor {factor} is larger than the image, of shape {array.shape}.")
     require_memory(array.nbytes * (len(chosen) + 1) + 32 * array.size, "This comparison")
@@ -140,7 +128,22 @@ def compare_interpolators(
         results[method] = enlarge(reduced, factor, method, **where)
         rows[method] = _score(original, results[method], treat_as == "gray")
     scores = pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
-    return Comparison(original, reduced, results, scores)
+    return Comparison(original=original, reduced=reduced, results=results, scores=scores)
+
+
+def _chosen(methods: Any, kind: str, ndim: int) -> list[str]:
+    """The names in a `methods` argument, checked."""
+    suitable = suitable_methods(kind, ndim)
+    if methods is None:
+        return [method for method in USUAL_METHODS[kind] if method in suitable]
+    if not isinstance(methods, Iterable):
+        raise TypeError(f"methods must be a list of names, not {describe(methods)}.")
+    chosen = [methods] if isinstance(methods, str) else list(methods)
+    if not chosen:
+        raise ValueError("methods must name at least one method.")
+    for method in chosen:
+        one_of("methods", method, suitable)
+    return chosen
 
 
 def reduce_blocks(array: NDArray, factor: int, axes: Sequence[int], mean: bool) -> NDArray:

@@ -23,6 +23,8 @@ Shape = tuple[int, ...]
 
 # For the weights along each axis, which matter only in a long and thin frame.
 _BYTES_PER_POSITION = 400
+# Enough for pixel sizes that a file has stored as float32.
+_ROUNDING = 1e-5
 
 
 @dataclass(frozen=True)
@@ -105,6 +107,10 @@ def as_factors(factor: Any) -> list[float]:
         factor = factor.tolist()
     given = factor if isinstance(factor, list | tuple) else [factor]
     factors = [real_number("factor", each, maximum=1e15) for each in given]
+    # A ratio of pixel sizes, such as 0.3 / 0.1, misses its whole number by a rounding error.
+    factors = [
+        float(round(each)) if abs(each - round(each)) < _ROUNDING else each for each in factors
+    ]
     if not factors or min(factors) < 1:
         raise ValueError(f"factor must be at least 1, not {factor}: these methods only enlarge.")
     return factors
@@ -145,7 +151,7 @@ def require_whole(factors: Sequence[float], method: str, instead: str) -> None:
     for factor in factors:
         if not factor.is_integer():
             raise ValueError(
-                f"factor must be a whole number for {method}, not {factor:g}. "
+                f"factor must be a whole number for {method}, not {factor}. "
                 f"For a fractional factor, use {instead}."
             )
 

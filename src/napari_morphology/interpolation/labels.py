@@ -111,7 +111,7 @@ def upscale_labels(
     else:
         cap = max_plateau if method == "mmintone" else iterations
         in_plane = by_corners(job, method == "mmintone", cap, "zero", multistep)
-    return enlarge_regions(job, in_plane, mask=job.array.dtype.kind == "b")
+    return enlarge_regions(job, in_plane)
 
 
 @operation(
@@ -137,7 +137,7 @@ def make_labels_isotropic(labels: Labels, **options: Unpack[PixelSizeOptions]) -
         With the dtype and exactly the IDs of `labels`.
     """
     job = plan_isotropic(as_labels(labels), options)
-    return enlarge_regions(job, None, mask=job.array.dtype.kind == "b")
+    return enlarge_regions(job, None)
 
 
 @operation(
@@ -172,4 +172,4 @@ def upscale_smooth(
         With the dtype and exactly the values of `labels`.
     """
     job = plan(as_labels(labels), factor, options, planar=True)
-    return enlarge_regions(job, by_smoothing(job, sigma), mask=job.array.dtype.kind == "b")
+    return enlarge_regions(job, by_smoothing(job, sigma))

@@ -14,10 +14,10 @@ from napari_morphology.interpolation.blending import (
     declared_kind,
     enlarge_blending,
 )
-from napari_morphology.interpolation.classical import LOBES, ROUNDS, Lobes, Rounds
+from napari_morphology.interpolation.classical import LOBES, Lobes
 from napari_morphology.interpolation.grid import Factor, only_for, plan_isotropic
 from napari_morphology.interpolation.labels import SIGMA, Sigma
-from napari_morphology.interpolation.mmint import CornerOptions, Iterations, MaxPlateau
+from napari_morphology.interpolation.mmint import CornerOptions, MaxPlateau
 from napari_morphology.interpolation.resampling import TRIANGLE
 
 Method = Literal[
@@ -68,12 +68,11 @@ def upscale(
     method: Method = "auto",
     *,
     max_plateau: MaxPlateau = None,
-    iterations: Iterations = None,
+    iterations: Annotated[int | None, only_for("mmint", "mmintg", "isophote", minimum=1)] = None,
     antialias: Annotated[bool, only_for("mmintg")] = False,
     cardinal: Annotated[bool, only_for("bspline")] = True,
     lobes: Lobes = LOBES,
     sigma: Sigma = SIGMA,
-    rounds: Rounds = ROUNDS,
     **options: Unpack[UpscaleOptions],
 ) -> NDArray:
     """Enlarge a mask, a gray image or a color image.
@@ -91,11 +90,11 @@ def upscale(
         How many times larger, along all axes or along each. Given one number, the mmINT methods,
         "smooth", "isophote", "nedi" and "scale2x" enlarge a stack plane by plane.
     method : str
-        "auto" is "mmintone" for a mask, and otherwise "bicubic".
+        "auto" is "mmintone" for a mask, and otherwise "bicubic". A blank image counts as a mask.
     max_plateau : int, optional
         For "mmintone": treat a longer step of a staircase as this many pixels long.
     iterations : int, optional
-        For "mmint" and "mmintg": stop after this many.
+        For "mmint" and "mmintg": stop after this many. For "isophote": more give straighter edges.
     antialias : bool
         For "mmintg": soften the edges.
     cardinal : bool
@@ -104,21 +103,19 @@ def upscale(
         For "sinc", "lanczos" and "blackman-harris": how many pixels the kernel reaches.
     sigma : float
         For "smooth": the width of the Gaussian, in pixels of the source.
-    rounds : int
-        For "isophote": more rounds give straighter edges.
 
     Returns
     -------
     array
-        Of the image's dtype. A mask gives a mask.
+        Of the image's dtype, but float32 where bool is treated as gray. A mask gives a mask.
     """
     array = as_array(image)
     if method == "auto":
         method = "mmintone" if counts_as_mask(array, options["treat_as"]) else "bicubic"
     given = dict(options, max_plateau=max_plateau, iterations=iterations, antialias=antialias)
-    given.update(cardinal=cardinal, lobes=lobes, sigma=sigma, rounds=rounds)
+    given.update(cardinal=cardinal, lobes=lobes, sigma=sigma)
     chosen = operation_of(method)
-    known = {name: value for name, value in given.items() if name in chosen.parameters}
+    known = {name: given[name] for name in chosen.parameters if given.get(name) is not None}
     return chosen.function(array, factor, **known)
 
 

@@ -42,8 +42,11 @@ def painted(mask: NDArray[np.bool_], frame: NDArray) -> NDArray:
     return result if value == 1 else np.multiply(result, value, out=result)
 
 
-def enlarge_regions(job: Enlargement, method: PlaneMethod | None, mask: bool) -> NDArray:
-    """Enlarge each plane by `method`, and interpolate shapes for the rest of the factor."""
+def enlarge_regions(job: Enlargement, method: PlaneMethod | None, mask: bool = False) -> NDArray:
+    """Enlarge each plane by `method`, and interpolate shapes for the rest of the factor.
+
+    A `mask` reaches the method as 0 and 1, whatever its values.
+    """
     shape = job.frame_shape
 
     def enlarge(frame: NDArray) -> NDArray:
