@@ -108,8 +108,17 @@ def line(length: int, angle: float = 0) -> Element:
     direction = np.array([-math.sin(radians), math.cos(radians)])
     # Stepping forward along the longer axis puts the origin of an even line where a box has it.
     direction /= direction[np.argmax(np.abs(direction).round(12)[::-1]) ^ 1]
-    exact = np.outer(np.arange(length) - length // 2, direction).round(9)
-    offsets = (np.sign(exact) * np.floor(np.abs(exact) + 0.5)).astype(np.intp)
+    return element_at(line_offsets(length, direction))
+
+
+def line_offsets(length: int, step: NDArray) -> NDArray:
+    """The pixels nearest to so many multiples of a step, around the origin, one row each."""
+    exact = np.outer(np.arange(length) - length // 2, step).round(9)
+    return (np.sign(exact) * np.floor(np.abs(exact) + 0.5)).astype(np.intp)
+
+
+def element_at(offsets: NDArray) -> Element:
+    """The element with these offsets, whose bounding box must hold the origin."""
     corner = offsets.min(axis=0)
     shape = offsets.max(axis=0) - corner + 1
     _require_element_memory(shape.tolist())

@@ -11,12 +11,11 @@ from napari_morphology.color.driver import map_ordered
 from napari_morphology.color.options import OrderingOptions
 from napari_morphology.core.arrays import as_array
 from napari_morphology.core.catalog import Family, operation, physical_reach, whole_frame
-from napari_morphology.core.checks import require_memory
-from napari_morphology.core.element import Element
 from napari_morphology.core.options import SpacingOptions, space_of
 from napari_morphology.core.parameters import Image, Setting
 from napari_morphology.core.paths import open_by_paths
-from napari_morphology.core.progress import steps
+from napari_morphology.core.progress import report, steps
+from napari_morphology.core.shapes import element_at, line_offsets
 from napari_morphology.core.space import pixels_needed
 from napari_morphology.operators.sequence import apply_stages, closing_stages, opening_stages
 
@@ -118,24 +117,15 @@ def _lines(
     """The distinct digital lines of a physical length, each as its offsets."""
     lines = {}
     for direction in _directions(orientations, len(shape)):
+        report()
         step = direction / spacing
         leading = int(np.argmax(np.abs(step).round(12)))
         count = pixels_needed(length, 1 / abs(step[leading]))
         # A line of twice the frame's extent reaches past it from every pixel.
         count = max(1, min(count, 2 * shape[leading] + 1))
-        exact = np.outer(np.arange(count) - count // 2, step / step[leading]).round(9)
-        offsets = (np.sign(exact) * np.floor(np.abs(exact) + 0.5)).astype(np.intp)
+        offsets = line_offsets(count, step / step[leading])
         lines[offsets.tobytes()] = offsets
     return list(lines.values())
-
-
-def _element(offsets: NDArray) -> Element:
-    corner = offsets.min(axis=0)
-    shape = (offsets.max(axis=0) - corner + 1).tolist()
-    require_memory(4 * math.prod(shape), "The line", "Use a shorter length.")
-    mask = np.zeros(shape, bool)
-    mask[tuple((offsets - corner).T)] = True
-    return Element(mask, origin=(-corner).tolist())
 
 
 def _by_lines(
@@ -147,7 +137,7 @@ def _by_lines(
     stages, combine = (closing_stages, np.minimum) if dark else (opening_stages, np.maximum)
 
     def run(frame: NDArray) -> NDArray:
-        results = (apply_stages(frame, stages(_element(line))) for line in steps(lines))
+        results = (apply_stages(frame, stages(element_at(line))) for line in steps(lines))
         out = next(results)
         for result in results:
             combine(out, result, out=out)
