@@ -53,6 +53,12 @@ def test_every_spectrum_goes_frame_by_frame(operation):
     assert_same_spectrum(found, operation.function(STACK, **options))
 
 
+def test_a_max_size_beyond_the_image_makes_no_element_of_that_size():
+    image = mask()[:9, :12]
+    found = mm.pattern_spectrum(lazy(image), max_size=10**6)
+    assert_same_spectrum(found, mm.pattern_spectrum(image, max_size=10**6))
+
+
 def test_the_curve_is_that_in_memory():
     found, expected = (mm.granulometric_curve(x, max_size=2) for x in (lazy(gray()), gray()))
     np.testing.assert_array_equal(found.values, expected.values)
@@ -68,3 +74,5 @@ def test_what_is_wrong_with_the_whole_image_is_refused():
         mm.pattern_spectrum(lazy(bands), max_size=2, mask=bands == 0)
     with pytest.raises(ValueError, match="infinite"):
         mm.pattern_spectrum(lazy(np.where(bands == 1, np.inf, 0)), max_size=2)
+    with pytest.raises(ValueError, match="image has infinite"):
+        mm.size_map(lazy(np.where(bands == 1, -np.inf, 0)), max_size=2)

@@ -9,29 +9,9 @@ from skimage import data
 
 import napari_morphology as mm
 from tests.granulometry import naive_spectra
+from tests.granulometry.images import FAMILIES, bumps, outcome
 from tests.naive import random_element
 from tests.strategies import generators
-
-FAMILIES = {
-    "disk": (2, mm.disk),
-    "square": (2, lambda n: mm.box((2 * n + 1,) * 2)),
-    "diamond": (2, mm.diamond),
-    "octagon": (2, mm.octagon),
-    "ball": (3, mm.ball),
-    "cube": (3, lambda n: mm.box((2 * n + 1,) * 3)),
-}
-
-
-def bumps(rng, ndim):
-    """Small integers, in blocks, so that several sizes occur."""
-    coarse = rng.integers(1, 9, rng.integers(2, 5, ndim))
-    image = np.kron(coarse, np.ones(rng.integers(3, 7 if ndim == 2 else 4, ndim), int))
-    return (image + (rng.random(image.shape) < 0.05)).astype(np.uint8)
-
-
-def outcome(spectrum):
-    values = spectrum.values[::-1] if spectrum.bins[0] < 0 else spectrum.values
-    return np.trim_zeros(values, "b").tolist(), spectrum.remainder
 
 
 @settings(max_examples=150)
@@ -199,6 +179,7 @@ def test_extra_memory_is_within_three_times_the_input(shape, rng):
         ({"max_size": -1}, "max_size must be at least 0"),
         ({"polarity": "light"}, "polarity must be one of"),
         ({"spacing": (1, 1, 1)}, "each of the 2 spatial axes"),
+        ({"unit": "µm"}, "without spacing all sizes are in pixels"),
         ({"floor": 0.5}, "floor must be a whole number"),
         ({"mask": np.ones((2, 2))}, r"mask has shape \(2, 2\)"),
         ({"mask": np.zeros((5, 5))}, "mask is empty"),

@@ -58,16 +58,9 @@ def run_lazily(operation: Operation, arguments: Mapping[str, Any]) -> Any:
 def _needs_everything(call: LazyCall) -> bool:
     operation = call.operation
     # The floor of such a size map is not that of the image's own values.
-    has_own_floor = "floor" in call.arguments and (
-        is_ordered(call.arguments) or "mask" in call.images
-    )
-    return (
-        operation.joins_frames
-        or bool(operation.gives & _NO_ARRAY)
-        or call.has_points
-        or has_own_floor
-        or call.is_of(mm.size_transform)
-    )
+    if call.is_of(mm.size_map) and (is_ordered(call.arguments) or "mask" in call.images):
+        return True
+    return operation.joins_frames or bool(operation.gives & _NO_ARRAY) or call.has_points
 
 
 def _reach(call: LazyCall) -> Any:

@@ -76,7 +76,7 @@ class Tiles:
     def solve(self, problem: Problem, connectivity: int, key_dtype: DTypeLike) -> "Solution":
         """Go round the tiles until the seams are settled. This computes, with progress."""
         tiling, seams = self.tiling, Seams(self.tiling, key_dtype)
-        solve = partial(_reconstruct, problem, connectivity, _frame_axes(tiling))
+        solver = _Solver(problem, connectivity, _frame_axes(tiling))
         boxes = tiling.boxes()
         regions = [tiling.region(box) for box in boxes]
         known, waiting = {}, list(range(len(boxes)))
@@ -85,7 +85,7 @@ class Tiles:
                 seeds = [seams.within(regions[index]) for index in group]
                 with portion(*share):
                     found = each_tile(
-                        partial(_on_seams, solve),
+                        solver.on_seams,
                         self.arrays,
                         tiling,
                         [boxes[index] for index in group],
@@ -99,7 +99,7 @@ class Tiles:
             waiting = [index for index, digest in enumerate(now) if digest != known[index]]
             if not waiting:
                 break
-        return Solution(solve, seams)
+        return Solution(solver, seams)
 
     def result(self, function: Callable[..., NDArray], dtype: DTypeLike) -> da.Array:
         """The lazy array of a function of a tile and the spatial part of each region."""
@@ -111,11 +111,12 @@ class Tiles:
 class Solution:
     """Gives the keys of the reconstruction for a tile and its frames, halo included."""
 
-    solve: Callable[..., NDArray]
+    solver: "_Solver"
     seams: Seams
 
     def __call__(self, tile: Tile, *frames: NDArray) -> NDArray:
-        return self.solve(tile, frames, self.seams.within(tile.region)).reshape(frames[0].shape)
+        keys = self.solver.keys(tile, frames, self.seams.within(tile.region))
+        return keys.reshape(frames[0].shape)
 
 
 def _frame_axes(tiling: Tiling) -> tuple[int, ...]:
@@ -131,26 +132,28 @@ def _groups(waiting: list[int], turn: int) -> Iterator[tuple[tuple[float, float]
         yield (begin, end), waiting[first:last]
 
 
-def _reconstruct(
-    problem: Problem,
-    connectivity: int,
-    frame_axes: tuple[int, ...],
-    tile: Tile,
-    frames: Sequence[NDArray],
-    seeds: Seeds,
-) -> NDArray:
-    marker, mask = problem(tile, *frames)
-    seeded = np.expand_dims(marker.copy(), frame_axes)
-    for place, values in seeds:
-        seeded[place] = np.maximum(seeded[place], values)
-    keys = reconstruct_keys(seeded.squeeze(frame_axes), mask, connectivity)
-    return np.expand_dims(keys, frame_axes)
+@dataclass(frozen=True)
+class _Solver:
+    """Reconstructs one tile, seeded with what is known of its seams."""
 
+    problem: Problem
+    connectivity: int
+    frame_axes: tuple[int, ...]
 
-def _on_seams(solve: Any, tile: Tile, *given: Any) -> list[NDArray]:
-    *regions, seeds = given
-    keys = solve(tile, _frames(regions, solve.args[-1]), seeds)
-    return [keys[place] for place, _ in seeds]
+    def keys(self, tile: Tile, frames: Sequence[NDArray], seeds: Seeds) -> NDArray:
+        """The reconstruction, in the shape of the tile's region."""
+        marker, mask = self.problem(tile, *frames)
+        seeded = np.expand_dims(marker.copy(), self.frame_axes)
+        for place, values in seeds:
+            seeded[place] = np.maximum(seeded[place], values)
+        keys = reconstruct_keys(seeded.squeeze(self.frame_axes), mask, self.connectivity)
+        return np.expand_dims(keys, self.frame_axes)
+
+    def on_seams(self, tile: Tile, *given: Any) -> list[NDArray]:
+        """From a tile's regions and then its seeds, the new values of those."""
+        *regions, seeds = given
+        keys = self.keys(tile, _frames(regions, self.frame_axes), seeds)
+        return [keys[place] for place, _ in seeds]
 
 
 def _frames(regions: Sequence[NDArray], frame_axes: tuple[int, ...]) -> list[NDArray]:

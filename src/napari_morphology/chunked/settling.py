@@ -37,7 +37,7 @@ def settled(call: LazyCall) -> LazyCall:
 def _masks(call: LazyCall) -> LazyCall:
     """Every tile of a gray or label image may look like a mask."""
     wanted = [name for name in call.images if call.operation.parameters[name].takes is Kind.MASK]
-    if "floor" in call.arguments:
+    if call.operation.family is Family.GRANULOMETRY:
         wanted = []  # They measure wherever their mask is nonzero.
     if call.arguments.get("treat_as") == "mask" or call.arguments.get("method") in _FOR_MASKS:
         wanted += ["image"] * ("image" in call.images)
@@ -107,7 +107,7 @@ def _two_valued(selection: Any, image: Any, low: Any, high: Any) -> Any:
 
 
 def _floor(call: LazyCall) -> LazyCall:
-    if call.arguments.get("floor", 0) is not None or call.operation.gives is Kind.SPECTRUM:
+    if not call.is_of(mm.size_map) or call["floor"] is not None:
         return call
     ends = default_floors(*extremes(call["image"]))
     return call.given(floor=np.asarray(ends[call["polarity"] == "dark"]).item() + 0)

@@ -159,8 +159,7 @@ def _curves(
 def _summed(parts: list[Any], method: ByOpenings, ground: Ground, image: Any) -> list[Any]:
     """A frame's curve from those of its tiles. It ends where it would in memory: once flat."""
     curves, counts, depths = zip(*parts, strict=True)
-    assert method.max_size is not None
-    last = min(method.max_size + 1, method.meshes.largest(method.space.frame_shape(image.shape)))
+    last = method.meshes.last(method.space.frame_shape(image.shape), method.max_size)
     add: Any = math.fsum if image.dtype.kind == "f" else sum
     total = [add(c[min(size, len(c) - 1)] for c in curves) for size in range(last + 1)]
     floor = ground.floor.item()

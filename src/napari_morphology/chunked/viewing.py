@@ -17,6 +17,8 @@ LARGEST_PLANE = 4096**2
 # In a plane with more pixels than this, only the finest levels are ever computed.
 LARGEST_OVERVIEW = 8192**2
 _COMPUTED_LEVELS = 3
+# The label of a level that is never computed.
+_BLANK = "blank-level"
 _VIEW_TILE = 1024
 _GLIMPSE = 512
 _GLIMPSES_KEPT = 16
@@ -80,11 +82,11 @@ def for_viewing(array: Any, rgb: bool) -> Any:
         ]
         if pixels > LARGEST_OVERVIEW and len(levels) >= _COMPUTED_LEVELS:
             # An overview would take all of the plane, and the source's own levels are not exact.
-            level = da.zeros(level.shape, dtype=level.dtype, name=f"blank-{level.name}")
+            level = da.zeros(level.shape, dtype=level.dtype, name=f"{_BLANK}-{level.name}")
         levels.append(level)
     return levels
 
 
 def is_blank(level: Any) -> bool:
     """Whether a level from `for_viewing` is one that is never computed."""
-    return not isinstance(level, np.ndarray) and getattr(level, "name", "").startswith("blank-")
+    return not isinstance(level, np.ndarray) and getattr(level, "name", "").startswith(_BLANK)

@@ -29,9 +29,7 @@ class ByErosions(ByOpenings):
     kind = "erosion"
 
     def curve(self, frame: NDArray, ground: Ground) -> Curve:
-        last = self.meshes.largest(frame.shape)
-        if self.max_size is not None:
-            last = min(last, self.max_size + 1)
+        last = self.meshes.last(frame.shape, self.max_size)
         bottom = frame.max() if ground.dark else frame.min()
         left = [ground.volume(frame)]
         for size in steps(range(1, last + 1)):
@@ -43,7 +41,7 @@ class ByErosions(ByOpenings):
         return left
 
     def sieved(self, frame: NDArray, ground: Ground, size: int) -> NDArray:
-        return eroded(frame, self.meshes.element(size), ground)
+        return eroded(frame, self.meshes, size, ground)
 
 
 @operation(

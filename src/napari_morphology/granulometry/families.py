@@ -25,19 +25,21 @@ Extents = tuple[Sequence[int], Sequence[int]]
 class Meshes:
     """The elements of sizes 0, 1, 2, …. Each contains its origin and the one before it.
 
-    `width` gives a size's physical width, and `largest` the size past which nothing changes in a
-    frame of a given shape. If the elements are boxes, whose openings are nested as they are, `box`
-    gives their `Extents` without making them.
+    `extents` gives an element's `Extents` without making it, `width` its physical width, and
+    `largest` the size past which nothing changes in a frame of a given shape. Openings by `boxes`
+    are nested as they are.
     """
 
     element: Callable[[int], Element]
+    extents: Callable[[int], Extents]
     width: Callable[[int], float]
     largest: Callable[[Sequence[int]], int]
-    box: Callable[[int], Extents] | None
+    boxes: bool
 
-
-def extents_of(element: Element) -> Extents:
-    return element.origin, [n - 1 - at for at, n in zip(element.origin, element.shape, strict=True)]
+    def last(self, shape: Sequence[int], max_size: int | None) -> int:
+        """The last size that a frame may have to be sieved with."""
+        largest = self.largest(shape)
+        return largest if max_size is None else min(largest, max_size + 1)
 
 
 def resolve_family(
@@ -76,15 +78,16 @@ def meshes_of(family: Description, spacing: tuple[float, ...]) -> Meshes:
 def _named(shape: str, spacing: tuple[float, ...]) -> Meshes:
     step = min(spacing)
 
-    def box(size: int) -> Extents:
+    def extents(size: int) -> Extents:
         halves = half_widths(size * step, spacing)
         return halves, halves
 
     return Meshes(
         element=lambda size: named_element(shape, size * step, spacing),
+        extents=extents,
         width=lambda size: (2 * size + 1) * step,
         largest=lambda frame: math.ceil(float(np.dot(frame, spacing)) / step),
-        box=box if shape in ("square", "cube") else None,
+        boxes=shape in ("square", "cube"),
     )
 
 
@@ -98,14 +101,15 @@ def _multiples(offsets: NDArray, spacing: tuple[float, ...]) -> Meshes:
     mask[tuple((offsets - corner).T)] = True
     tight = Element(mask, origin=(-corner).tolist())
 
-    def box(size: int) -> Extents:
+    def extents(size: int) -> Extents:
         return (-size * corner).tolist(), (size * (corner + extent)).tolist()
 
     return Meshes(
         element=lambda size: size * tight,
+        extents=extents,
         width=lambda size: float(((size * extent + 1) * spacing)[extent > 0].max()),
         largest=max,
-        box=box if mask.all() else None,
+        boxes=bool(mask.all()),
     )
 
 
@@ -113,5 +117,7 @@ def sieve_reach(arguments: Mapping[str, Any], passes: int = 2) -> list[int] | No
     """How far a sieve looks: twice its largest element. Without `max_size` there is no bound."""
     if arguments["max_size"] is None or arguments.get("cut_objects", "keep") != "keep":
         return None
-    _, meshes = resolve_family(arguments["image"], arguments["element"], arguments)  # type: ignore[arg-type]
-    return [passes * far for far in meshes.element(arguments["max_size"] + 1).reach]
+    image = arguments["image"]
+    space, meshes = resolve_family(image, arguments["element"], arguments)  # type: ignore[arg-type]
+    last = meshes.last(space.frame_shape(image.shape), arguments["max_size"])
+    return [passes * far for far in map(max, *meshes.extents(last))]

@@ -19,7 +19,11 @@ from napari_morphology.core.progress import portion
 from napari_morphology.granulometry.ground import Ground, heights, walled
 from napari_morphology.granulometry.measure import Polarity, SpectrumOptions, measure_spectrum
 from napari_morphology.granulometry.method import Curve, Method
-from napari_morphology.granulometry.opening_trees import Direction, OpeningTrees
+from napari_morphology.granulometry.opening_trees import (
+    Direction,
+    OpeningTrees,
+    require_room_to_combine,
+)
 from napari_morphology.granulometry.spectrum import Spectrum
 
 LastRun = Annotated[int | None, Setting("Last bin", minimum=0, initial=99)]
@@ -57,8 +61,11 @@ class ByLines(Method):
         count = math.ceil(max(frame.shape) * stretch) + 2
         if self.max_size is not None:
             count = min(count, self.max_size + 2)
+        levels = heights(frame, ground)
+        if len(steps) > 1:
+            require_room_to_combine(len(steps), count, levels.itemsize)
         with portion(0, 0.2):
-            trees = OpeningTrees(heights(frame, ground), self._directions)
+            trees = OpeningTrees(levels, self._directions)
         with portion(0.2, 1):
             return trees.curve(self._needed(np.arange(count)), self.combine == "max")
 

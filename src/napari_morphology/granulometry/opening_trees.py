@@ -12,7 +12,7 @@ from napari_morphology.core.element import dilate, erode
 from napari_morphology.core.grid import index_dtype
 from napari_morphology.core.progress import portion
 from napari_morphology.core.shapes import box
-from napari_morphology.core.threads import parallel_map
+from napari_morphology.core.threads import get_threads, parallel_map
 from napari_morphology.granulometry.sums import exact_sums, tree_curve
 from napari_morphology.kernels import opening_trees as kernels
 
@@ -39,6 +39,12 @@ class Direction:
         steep = abs(down) > abs(right) * (1 + 1e-9)
         slope = round(right / down if steep else down / right, 12)
         return cls(steep, slope, math.hypot(spacing[not steep], slope * spacing[steep]))
+
+
+def require_room_to_combine(directions: int, sizes: int, itemsize: int) -> None:
+    """Refuse a `curve` whose openings, which each thread remembers, would not fit."""
+    needed = get_threads() * directions * kernels.SLOTS * sizes * itemsize
+    require_memory(needed, "Combining the angles", "Set max_size, or use fewer angles.")
 
 
 class OpeningTrees:

@@ -110,7 +110,7 @@ def pattern_spectrum(
     element : str or Element
         The shape of the sieve's holes: "disk", "square" or "octagon" (2D), "ball" or "cube" (3D),
         or "diamond". Size n has a radius of n times the smallest pixel size. An element B is
-        sieved by its multiples nB.
+        sieved by its multiples nB, whose size is their longest side.
     max_size : int, optional
         The last bin, as a radius in pixels. What is larger goes into the remainder. Without it,
         sieving goes on until the image is flat.

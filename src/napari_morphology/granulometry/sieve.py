@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from napari_morphology.core.element import Element, window_of
+from napari_morphology.core.element import window_of
 from napari_morphology.core.flat import Window, extremum
 from napari_morphology.core.progress import portion, steps
 from napari_morphology.core.threads import in_bands
-from napari_morphology.granulometry.families import Extents, Meshes, extents_of
+from napari_morphology.granulometry.families import Extents, Meshes
 from napari_morphology.granulometry.ground import Ground
 
 _SMALL_FRAME = 2 * 2**20
@@ -29,7 +29,7 @@ def sieve(
     """
     last = _last_size(frame, meshes, ground, max_size)
     with portion(_SEARCH_SHARE, 1):
-        if meshes.box:
+        if meshes.boxes:
             yield from _rising(frame, meshes, ground, range(last + 1))
         else:
             yield from _falling(frame, meshes, ground, range(last, 0, -1))
@@ -45,7 +45,7 @@ def sieved_at(
     last = _last_size(frame, meshes, ground, max_size)
     size = min(size, last)
     with portion(_SEARCH_SHARE, 1):
-        if meshes.box:
+        if meshes.boxes:
             return dict(_rising(frame, meshes, ground, range(size, size + 1)))[size]
         return dict(_falling(frame, meshes, ground, range(last, size - 1, -1)))[size]
 
@@ -62,7 +62,7 @@ def sieve_curve(
             del level  # Frees a frame's worth of memory for the next size.
         return [left[size] for size in sorted(left)]
 
-    if not meshes.box or frame.nbytes > _SMALL_FRAME:
+    if not meshes.boxes or frame.nbytes > _SMALL_FRAME:
         return volumes(sieve(frame, meshes, ground, max_size))
     # One opening of a small frame is too short to share out, so the threads share the sizes.
     count = _last_size(frame, meshes, ground, max_size) + 1
@@ -82,13 +82,12 @@ def _rising(
 
     A small frame takes as long as the Python between its sizes, so no element is made.
     """
-    assert meshes.box is not None
-    shrunk, reached = frame, meshes.box(0)
+    shrunk, reached = frame, meshes.extents(0)
     for size in steps(sizes):
         if size == 0:
             yield 0, frame
             continue
-        before, after = extents = meshes.box(size)[:: -1 if ground.dark else 1]
+        before, after = extents = _extents(meshes, size, ground)
         step = _box(*map(_difference, extents, reached))
         shrunk, reached = _shrink(shrunk, step, extents, ground), extents
         yield size, extremum(shrunk, _box(after, before), upper=not ground.dark, keep_nan=False)
@@ -112,20 +111,28 @@ def _falling(
     """
     kept = np.full_like(frame, ground.floor)
     for size in steps(sizes):
-        element = meshes.element(size)
-        window = window_of(element) if ground.dark else window_of(element).reflected
-        shrunk = eroded(frame, element, ground)
-        kept = extremum(shrunk, window, upper=not ground.dark, keep_nan=False, onto=kept)
+        window = _window(meshes, size, ground)
+        shrunk = _shrink(frame, window, _extents(meshes, size, ground), ground)
+        kept = extremum(shrunk, window.reflected, upper=not ground.dark, keep_nan=False, onto=kept)
         del shrunk
         yield size, kept
 
 
-def eroded(frame: NDArray, element: Element, ground: Ground) -> NDArray:
-    """The erosion by an element that holds its origin, or the dilation if the ground is dark."""
-    window, extents = window_of(element), extents_of(element)
-    if ground.dark:
-        return _shrink(frame, window.reflected, extents[::-1], ground)
-    return _shrink(frame, window, extents, ground)
+def eroded(frame: NDArray, meshes: Meshes, size: int, ground: Ground) -> NDArray:
+    """The erosion of one size, or the dilation if the ground is dark."""
+    return _shrink(frame, _window(meshes, size, ground), _extents(meshes, size, ground), ground)
+
+
+def _window(meshes: Meshes, size: int, ground: Ground) -> Window:
+    """What `eroded` looks at. A dilation looks at the reflected element."""
+    window = window_of(meshes.element(size))
+    return window.reflected if ground.dark else window
+
+
+def _extents(meshes: Meshes, size: int, ground: Ground) -> Extents:
+    """Those of `_window`."""
+    before, after = meshes.extents(size)
+    return (after, before) if ground.dark else (before, after)
 
 
 def _shrink(frame: NDArray, window: Window, extents: Extents, ground: Ground) -> NDArray:
@@ -140,15 +147,12 @@ def _shrink(frame: NDArray, window: Window, extents: Extents, ground: Ground) ->
 
 def _last_size(frame: NDArray, meshes: Meshes, ground: Ground, max_size: int | None) -> int:
     """The first size whose erosion is flat, but at most `max_size + 1`."""
-    limit = meshes.largest(frame.shape)
-    if max_size is not None:
-        limit = min(limit, max_size + 1)
-    bottom = ground.floor
+    limit, bottom = meshes.last(frame.shape, max_size), ground.floor
     if not ground.framed:
         bottom = min(bottom, frame.max()) if ground.dark else max(bottom, frame.min())
 
     def is_flat(size: int) -> bool:
-        shrunk = eroded(frame, meshes.element(size), ground)
+        shrunk = eroded(frame, meshes, size, ground)
         return bool(shrunk.min() >= bottom if ground.dark else shrunk.max() <= bottom)
 
     low, high = 1, 1

@@ -70,7 +70,7 @@ class SieveOptions(CutOptions, OrderingOptions, total=False):
             None,
             "float, optional",
             "The gray value at which sieving ends: by default the image's minimum, or its maximum "
-            "for dark structures.",
+            "for dark structures. Given for both polarities, it parts the bright from the dark.",
         ),
     ]
 
@@ -86,6 +86,8 @@ def extremes_within(image: NDArray, valid: NDArray | None) -> tuple[Any, Any]:
 
 def default_floors(lowest: Any, highest: Any) -> tuple[Any, Any]:
     """The bright and the dark floor of an image with these extremes, if it can be summed."""
+    if isinstance(lowest, np.bool_):
+        return False, True  # Also where an object fills all that is measured.
     if not lowest <= highest:
         return 0, 0
     if not max(abs(float(lowest)), abs(float(highest))) <= 1e150:
@@ -108,6 +110,11 @@ class Specimen:
     def __init__(
         self, image: NDArray, space: Space, options: Mapping[str, Any], framed: bool = False
     ) -> None:
+        if options.get("unit") not in (None, "", "pixels") and options.get("spacing") is None:
+            raise ValueError(
+                f"unit is {options['unit']!r}, but without spacing all sizes are in pixels. "
+                "Give the pixel size as spacing."
+            )
         self.space, self._options, self._framed = space, options, framed
         self.ordered = is_ordered(options)
         self.image = value_map(image, space, options, "a spectrum") if self.ordered else image

@@ -75,7 +75,7 @@ def local_thickness(
     mask : array
         Two values, with 0 as background; or labels.
     separate_labels : bool
-        Read each value as an object of its own, which ends where it touches another.
+        Read each value as an object of its own, which ends where it touches another, or NaN.
     border : {"ignore", "floor"}
         With "ignore", an object cut by the frame may go on outside, and can read up to twice its
         visible width. With "floor", it ends at the frame.
