@@ -70,7 +70,8 @@ class SieveOptions(CutOptions, OrderingOptions, total=False):
             None,
             "float, optional",
             "The gray value at which sieving ends: by default the image's minimum, or its maximum "
-            "for dark structures. Given for both polarities, it parts the bright from the dark.",
+            "for dark structures; for a bool image, its background. Given for both polarities, it "
+            "parts the bright from the dark.",
         ),
     ]
 
