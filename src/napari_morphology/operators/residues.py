@@ -140,8 +140,9 @@ def morphological_laplacian(
     Returns
     -------
     array
-        Signed integers of twice the image's width, or floats for floats. It is float64 for 64-bit
-        integers, if the element has heights, and with an ordering, which drops the channel axis.
+        Signed integers of twice the image's width, int8 for bool, or floats for floats. It is
+        float64 for 64-bit integers, if the element has heights, and with an ordering, which drops
+        the channel axis.
     """
     element = require_origin(as_element(element))
     stages: list[Stage] = [(dilate, element), (erode, element)]
