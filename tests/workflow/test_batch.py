@@ -226,6 +226,25 @@ def test_a_ball_does_not_take_time_or_channels_for_depth(axes, capsys):
     assert f"no Z axis (its axes are {axes})" in capsys.readouterr().err
 
 
+def test_a_stack_that_may_be_a_volume_gets_a_note(capsys):
+    write("a.tif", axes="QYX")
+    for given, element in ([], "disk"), (["--pixel-size", "2,1,1"], "ball"):
+        assert main(["spectrum", "a.tif", "--out", "out", "--max-size", "1", *given]) == 0
+        assert set(pd.read_csv("out/results.csv")["element"]) == {element}
+        assert ("plane by plane" in capsys.readouterr().err) == (element == "disk")
+
+
+def test_the_columns_of_the_table_of_spectra_stay():
+    write("a.tif")
+    promised = (
+        "file spectrum element bin polarity size unit value fraction cumulative curve remainder "
+        "remainder_share physical_mean physical_median max_size average_size std roughness "
+        "normalized_roughness shapiness skewness kurtosis energy"
+    )
+    table = mm.run_batch(recipe("pattern_spectrum", max_size=1), "a.tif", "out").table
+    assert list(table) == promised.split()
+
+
 def test_options_cannot_be_abbreviated():
     with pytest.raises(SystemExit, match="2"):
         main(["spectrum", "a.tif", "--out", "out", "--max", "2"])

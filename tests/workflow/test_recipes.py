@@ -16,7 +16,7 @@ import napari_morphology as mm
 from napari_morphology.core.choices import ElementChoice
 from napari_morphology.workflow.encoding import decode, encode
 
-VERSION_1 = Path(__file__).parent / "recipe-version-1.json"
+VERSION_1 = Path(__file__).parent / "files" / "version-1.recipe.json"
 ONE_MICRON = ElementChoice("disk", 1, physical=True)
 
 
@@ -185,6 +185,7 @@ def test_a_version_1_file_opens_without_napari(tmp_path):
         ('"made_on"', '"madeon"', "each key must be one of"),
         ('"physical": true', '"physical": "no"', "physical must be True or False"),
         ('"radius"', '"size"', "'shape' has no 'size'"),
+        ('"YXS"', '"yxs"', "capital letters"),
         ('"and"', '"plus"', "operator must be"),
         ('"step": 1', '"step": 5', "5 is neither an input nor an earlier step"),
         ('"operation": "opening",', "", "step 1 lacks 'operation'"),

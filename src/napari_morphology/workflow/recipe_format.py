@@ -209,6 +209,8 @@ def _read_layout(data: Mapping[str, Any]) -> Layout:
         tuple(None if unit is None else str(unit) for unit in data["units"]),
         bool(data["labels"]),
     )
+    if not re.fullmatch(r"[A-Z?]+", layout.axes) or not isinstance(data["labels"], bool):
+        raise ValueError('"made_on" must have capital letters as axes, and true or false as labels')
     if not len(layout.axes) == len(layout.shape) == len(layout.pixel_sizes) == len(layout.units):
         raise ValueError('"made_on" must have a letter, length, pixel size and unit for each axis')
     if not all(0 < size < math.inf for size in layout.pixel_sizes):

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from napari_morphology.core.catalog import Operation
+from napari_morphology.core.choices import RoundSieve
 from napari_morphology.workflow.arguments import needs_calibration, spatial_axes
 from napari_morphology.workflow.history import Step
 from napari_morphology.workflow.layout import ANONYMOUS, NO_UNIT, Layout, unit_factor
@@ -31,6 +32,11 @@ def transfer(
             axes = spatial_axes(operation, arguments, {**layouts, name: layout})
             if any(layout.axes[axis] in "TC" for axis in axes):
                 raise _lacks_axis("Z", len(axes), layout)
+            if isinstance(arguments.get("element"), RoundSieve) and _may_be_a_volume(layout):
+                note(
+                    "It was measured plane by plane, because it has no Z axis with a known step. "
+                    "If it is a volume, give its pixel size with a depth."
+                )
     elif "axes" in operation.parameters:
         old = spatial_axes(operation, step.arguments, step.layouts)
         new = _same_axes(old, made_on, layout, arguments.get("channel_axis"))
@@ -118,6 +124,10 @@ def _in_the_steps_unit(
             )
         layout = layout.with_size(axis, size, unit)
     return layout
+
+
+def _may_be_a_volume(layout: Layout) -> bool:
+    return "Z" not in layout.axes and any(letter in ANONYMOUS for letter in layout.axes)
 
 
 def _without_unmeasured_depth(layout: Layout) -> Layout:
