@@ -22,8 +22,8 @@ def cases():
     opencv_blur = partial(
         cv2.GaussianBlur, image.astype(np.float32), (25, 25), 3, borderType=cv2.BORDER_REFLECT
     )
-    for peer in ({"SciPy": scipy_blur}, {"OpenCV": opencv_blur}):
-        yield Case("Gaussian, sigma 3, 1024² uint16", blur, peer, agree=within(0.1))
+    for peer, target in (({"SciPy": scipy_blur}, 1), ({"OpenCV": opencv_blur}, None)):
+        yield Case("Gaussian, sigma 3, 1024² uint16", blur, peer, target, within(0.1))
     for radius in (1, 5):
         for dtype in (np.uint16, np.float32):
             image, disk = photograph(dtype, 1024), mm.disk(radius)
@@ -37,5 +37,6 @@ def cases():
         "regional equalization, radius 25, 1024² uint8",
         partial(mm.equalize_histogram, image, 25),
         {"scikit-image": partial(rank.equalize, image, np.ones((51, 51), bool))},
+        target=1,
         agree=within(1),
     )

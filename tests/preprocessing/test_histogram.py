@@ -61,6 +61,12 @@ def test_regional_equalization_matches_its_definition(case, radius):
     np.testing.assert_array_equal(mm.equalize_histogram(image, 10_000, axes=axes), whole)
 
 
+def test_regional_equalization_of_padded_rows_with_many_levels(rng):
+    image = rng.random((3, 4, 64))
+    image[rng.random(image.shape) < 0.1] = np.nan
+    np.testing.assert_allclose(mm.equalize_histogram(image, 2), naive.local_share(image, 2))
+
+
 @pytest.mark.parametrize("image", [data.coins(), data.camera(), data.text()])
 def test_otsu_matches_scikit_image_in_every_dtype(image):
     level = int(filters.threshold_otsu(image))

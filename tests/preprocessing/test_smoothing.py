@@ -81,8 +81,18 @@ def test_the_recursive_gaussian_follows_the_printed_equations(rng, sigma, q):
 
 
 @pytest.mark.parametrize("method", GAUSSIANS)
-def test_gaussians_keep_a_constant_and_do_not_spread_missing_pixels(method):
-    image = np.full((9, 11), 0.1)
+def test_a_float32_result_is_the_rounded_float64_one(rng, method):
+    image = rng.integers(0, 65536, (4, 4), np.uint16).repeat(20, 0).repeat(20, 1)
+    for options in ({}, {"border": "constant", "cval": -0.3}):
+        wide = mm.gaussian_filter(image / 1, 1.5, method=method, **options)
+        narrow = mm.gaussian_filter(image, 1.5, method=method, **options)
+        np.testing.assert_array_equal(narrow, wide.astype(np.float32), strict=True)
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+@pytest.mark.parametrize("method", GAUSSIANS)
+def test_gaussians_keep_a_constant_and_do_not_spread_missing_pixels(method, dtype):
+    image = np.full((9, 11), 0.1, dtype)
     image[2, 3], image[5, 0] = np.nan, np.inf
     for sigma in (0, 0.2, 2, 500):
         np.testing.assert_array_equal(mm.gaussian_filter(image, sigma, method=method), image)

@@ -34,10 +34,17 @@ def gaussian_reach(sigma: float, method: GaussianMethod = "sampled") -> int:
     return math.ceil((6 if method == "fourier" else 12) * sigma) + 16
 
 
-def blur(values: NDArray, sigmas: Sequence[float], method: GaussianMethod = "sampled") -> NDArray:
-    """The Gaussian mean of the pixels that are present, in place."""
+def blur(
+    values: NDArray,
+    sigmas: Sequence[float],
+    method: GaussianMethod = "sampled",
+    narrowed: bool = False,
+) -> NDArray:
+    """The Gaussian mean of the pixels that are present, in place; see `average`."""
     sizes = zip(sigmas, values.shape, strict=True)
-    return average(values, [_line_filter(sigma, length, method) for sigma, length in sizes])
+    return average(
+        values, [_line_filter(sigma, length, method) for sigma, length in sizes], narrowed
+    )
 
 
 def _line_filter(sigma: float, length: int, method: GaussianMethod) -> LineFilter | None:

@@ -20,10 +20,11 @@ from napari_morphology.core.options import BorderOptions
 from napari_morphology.core.progress import steps
 from napari_morphology.core.space import Space
 from napari_morphology.core.threads import in_bands
-from napari_morphology.preprocessing.values import float_dtype
+from napari_morphology.preprocessing.values import float_dtype, with_padded_rows
 
 _ROUNDING = 2e-14
 _PIXELS_AT_ONCE = 2**15
+_NO_BORDER = 'Use border="ignore".'
 
 
 def map_floats(
@@ -40,15 +41,18 @@ def map_floats(
     margins = margins_of(reach, options)
 
     def run(frame: NDArray) -> NDArray:
-        absent = ~np.isfinite(frame)
-        values = frame.astype(np.float64)
-        values[absent] = np.nan
+        absent = ~np.isfinite(frame) if frame.dtype.kind == "f" else np.False_
+        values = np.where(absent, np.nan, frame) if absent.any() else frame
         if any(margins):
+            # The image's own dtype is quicker to extend, but may not hold `cval`.
+            values = values.astype(np.float64, copy=False) if cval else values
             values = extend(values, margins, border, cval)
-            require_memory(buffers * values.nbytes, "Extending the border", 'Use border="ignore".')
+            require_memory(8 * buffers * values.size, "Extending the border", _NO_BORDER)
+        values = with_padded_rows(values, np.float64)[..., : values.shape[-1]]
         with np.errstate(all="ignore"):
             result = np.ascontiguousarray(saturate(crop(function(values), margins), dtype))
-        result[absent] = frame[absent]
+        if absent.any():
+            result[absent] = frame[absent]
         return result
 
     copies = 8 * buffers / working_dtype(array.dtype).itemsize
@@ -62,7 +66,7 @@ def margins_of(reach: Sequence[int], options: BorderOptions) -> Sequence[int]:
 
 @dataclass(frozen=True)
 class LineFilter:
-    """A linear filter along the last axis of an array, which sees zeros outside.
+    """A linear filter along the last axis. It sees zeros outside, and may overwrite its input.
 
     `cost` counts its multiplications for each pixel, and `padding` the pixels it adds to a line.
     """
@@ -75,7 +79,11 @@ class LineFilter:
 def weighted(weights: NDArray, length: int) -> LineFilter:
     """Convolution of lines of this length with weights whose center is at `len(weights) // 2`."""
     near = central_part(weights, [length])
-    return LineFilter(lambda lines: ndimage.convolve1d(lines, near, mode="constant"), len(near))
+
+    def apply(lines: NDArray) -> NDArray:
+        return ndimage.convolve1d(lines, near, output=lines, mode="constant")
+
+    return LineFilter(apply, len(near))
 
 
 def central_part(kernel: NDArray, shape: Sequence[int]) -> NDArray:
@@ -107,12 +115,13 @@ def filter_separably(values: NDArray, lines: Sequence[LineFilter | None]) -> NDA
     return values
 
 
-def average(values: NDArray, lines: Sequence[LineFilter | None]) -> NDArray:
+def average(values: NDArray, lines: Sequence[LineFilter | None], narrowed: bool = False) -> NDArray:
     """The separable weighted mean of the pixels that are present, in place. NaN stays NaN.
 
     Even the rounding of a pixel depends on its window only, so a tile gives what its image does.
+    `narrowed` says that the values fit float32 and go back to it, which hides that rounding.
     """
-    missing, before = np.isnan(values), values.copy()
+    missing, before = np.isnan(values), values if narrowed else values.copy()
     lowest, highest = np.fmin.reduce(values, None), np.fmax.reduce(values, None)
     if missing.any():
         values[missing] = 0
@@ -123,21 +132,27 @@ def average(values: NDArray, lines: Sequence[LineFilter | None]) -> NDArray:
         values *= np.divide(full, coverage, out=full)
     else:
         filter_separably(values, lines)
-    for axis, line in enumerate(lines):
-        if line is not None:
-            np.moveaxis(values, axis, -1)[...] /= line.apply(np.ones(values.shape[axis]))
-    # Rounding must not roughen a constant region, nor take a black background below zero.
-    _undo_rounding(np.atleast_2d(values), np.atleast_2d(before))
-    return np.clip(values, lowest, highest, out=values)
+    weight_sums = [
+        line.apply(np.ones(values.shape[axis])).reshape(-1, *[1] * (values.ndim - 1 - axis))
+        for axis, line in enumerate(lines)
+        if line is not None
+    ]
 
+    def finish(new: NDArray, old: NDArray, *divisors: NDArray) -> None:
+        for divisor in divisors:
+            new /= divisor
+        # Rounding must not roughen a constant region, nor take a black background below zero.
+        if not narrowed:
+            np.copyto(new, old, where=np.abs(new - old) <= _ROUNDING * np.abs(old))
+        np.clip(new, lowest, highest, out=new)
 
-def _undo_rounding(values: NDArray, before: NDArray) -> None:
+    arrays = [values, before, *(np.broadcast_to(sums, values.shape) for sums in weight_sums)]
     rows = max(1, _PIXELS_AT_ONCE * len(values) // values.size)
 
     def band(first: int, stop: int) -> None:
-        for start in range(first * rows, stop * rows, rows):
-            new, old = values[start : start + rows], before[start : start + rows]
-            with np.errstate(all="ignore"):
-                np.copyto(new, old, where=np.abs(new - old) <= _ROUNDING * np.abs(old))
+        with np.errstate(all="ignore"):
+            for start in range(first * rows, stop * rows, rows):
+                finish(*(array[start : start + rows] for array in arrays))
 
     in_bands(band, -(-len(values) // rows), 4 * values.nbytes)
+    return values

@@ -8,13 +8,17 @@ from numpy.typing import NDArray
 
 from napari_morphology.core.arrays import as_volume, value_range
 from napari_morphology.core.element import Element
+from napari_morphology.core.grid import index_dtype
 from napari_morphology.core.threads import in_bands
 from napari_morphology.kernels.sliding_histogram import slide_histogram, tree_layout
+from napari_morphology.preprocessing.values import with_padded_rows
 
 _MISSING = -1
 # Up to this many pixels, within a box of this many, sorting beats sliding a histogram.
 _SMALL_WINDOW, _SMALL_WINDOW_BOX = 32, 125
 _BYTES_AT_ONCE = 2**16
+# A node's children are summed in vectors for a share, but searched one by one for a percentile.
+_SHARE_BITS, _SELECTION_BITS = 8, 4
 
 
 def rank_pixels(frame: NDArray) -> tuple[NDArray, NDArray]:
@@ -88,8 +92,9 @@ def _comparisons(count: int) -> Iterator[tuple[int, int]]:
 def _slide(
     ranks: NDArray, levels: int, element: Element, percentile: float, out: NDArray
 ) -> NDArray:
-    volume, target = as_volume(ranks), as_volume(out)
-    runs, layout = _runs(element, ranks.shape), tree_layout(levels)
+    target, padded = as_volume(out), with_padded_rows(ranks, index_dtype(levels))
+    bits = _SHARE_BITS if percentile < 0 else _SELECTION_BITS
+    runs, layout = _runs(element, ranks.shape), tree_layout(levels, bits)
     # A float image has nearly as many levels as pixels, so bands hand their empty trees on.
     spare: queue.SimpleQueue[NDArray] = queue.SimpleQueue()
 
@@ -98,10 +103,14 @@ def _slide(
             counts = spare.get_nowait()
         except queue.Empty:
             counts = np.zeros(layout[-1], np.int64)
-        slide_histogram(volume, runs, layout, counts, float(percentile), target, start, stop)
+        scratch = np.empty((5, len(runs)), np.intp)
+        slide_histogram(
+            padded.ravel(), runs, layout, bits, counts, scratch, float(percentile), target,
+            start, stop,
+        )  # fmt: skip
         spare.put(counts)
 
-    rows = volume.shape[0] * volume.shape[1]
+    rows = target.shape[0] * target.shape[1]
     in_bands(band, rows, 10 * ranks.size * (len(runs) + 4) * len(layout))
     return out
 

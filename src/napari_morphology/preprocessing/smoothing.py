@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Annotated, Any, Literal, Unpack
 
 import numpy as np
@@ -11,7 +12,7 @@ from napari_morphology.core.arrays import as_array, as_pixel_value, working_dtyp
 from napari_morphology.core.borders import with_border
 from napari_morphology.core.catalog import Family, element_reach, operation
 from napari_morphology.core.checks import require_memory
-from napari_morphology.core.element import ElementLike, as_element
+from napari_morphology.core.element import ElementLike, as_element, require_flat
 from napari_morphology.core.frames import map_frames
 from napari_morphology.core.options import BorderOptions, space_of
 from napari_morphology.core.parameters import ElementSetting, Image, Kind, Setting
@@ -25,6 +26,7 @@ from napari_morphology.preprocessing.gaussians import (
 )
 from napari_morphology.preprocessing.linear import average, map_floats, weighted
 from napari_morphology.preprocessing.ranks import local_percentile
+from napari_morphology.preprocessing.values import float_dtype
 from napari_morphology.preprocessing.windows import (
     Radius,
     Sigma,
@@ -83,7 +85,9 @@ def gaussian_filter(
     space = space_of(array, options)
     sigmas = pixel_sigmas(sigma, space.spacing)
     reach = [gaussian_reach(each, method) for each in sigmas]
-    return map_floats(lambda values: blur(values, sigmas, method), array, space, options, reach, 3)
+    narrowed = float_dtype(array.dtype) == np.float32
+    smooth = partial(blur, sigmas=sigmas, method=method, narrowed=narrowed)
+    return map_floats(smooth, array, space, options, reach, buffers=3)
 
 
 @operation(
@@ -131,7 +135,8 @@ def mean_filter(
             profiles = [np.ones_like(profile) for profile in profiles]
 
         def smooth(values: NDArray) -> NDArray:
-            return average(values, list(map(weighted, profiles, values.shape)))
+            lines = list(map(weighted, profiles, values.shape))
+            return average(values, lines, narrowed=float_dtype(array.dtype) == np.float32)
 
         return map_floats(smooth, array, space, options, halves, buffers=3)
     kernel = _round_kernel(radius, space.spacing, weights)
@@ -199,9 +204,7 @@ def median_filter(
     array
         Of the image's shape and dtype.
     """
-    array, window = as_array(image), as_element(element)
-    if window.heights is not None:
-        raise ValueError("element has heights, but a percentile needs a flat element.")
+    array, window = as_array(image), require_flat(as_element(element))
     border = options["border"]
     cval = as_pixel_value("cval", options["cval"], array.dtype) if border == "constant" else 0
 

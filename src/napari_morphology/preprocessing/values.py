@@ -25,6 +25,18 @@ def relative_values(values: NDArray) -> NDArray:
     return values.astype(np.float64)
 
 
+def with_padded_rows(array: NDArray, dtype: DTypeLike) -> NDArray:
+    """A copy in a dtype, whose rows may have unset values at the end.
+
+    Rows that are a power of two apart push each other out of the processor's cache, which makes
+    a walk down a column several times slower.
+    """
+    *others, width = array.shape
+    padded = np.empty((*others, width + 16 * (width % 64 == 0)), dtype)
+    padded[..., :width] = array
+    return padded
+
+
 def map_pixels(function: Callable[..., NDArray], *arrays: NDArray, dtype: DTypeLike) -> NDArray:
     """Apply a pointwise function piece by piece, which bounds its memory and reports progress.
 
