@@ -1,3 +1,5 @@
+import inspect
+
 import numpy as np
 import pytest
 import pywt
@@ -129,6 +131,20 @@ def test_gains_and_edited_parts(rng, decompose):
         parts.reconstruct([part[1:] for part in parts.parts])
     with pytest.raises(ValueError, match="Convert it to float"):
         decompose(np.full((4, 4), 2**53 + 1))
+
+
+@pytest.mark.parametrize("kind", [mm.Pyramid, mm.ResidualPyramid, mm.Subbands])
+def test_results_have_no_positional_fields(kind):
+    assert all(p.kind is p.KEYWORD_ONLY for p in inspect.signature(kind).parameters.values())
+
+
+@pytest.mark.parametrize("extension", ["wrap", "reflect"])
+def test_the_mosaic_is_laid_out_as_by_pywavelets(rng, extension):
+    volume, mode = rng.random((13, 14, 17)), {"wrap": "periodization"}.get(extension, "symmetric")
+    expected, places = pywt.coeffs_to_array(pywt.wavedecn(volume, "db2", mode, 2))
+    expected[places[0]] = 0
+    bands = mm.subband_decomposition(volume, extension=extension)
+    np.testing.assert_allclose(bands.parts[0], expected)
 
 
 def test_the_worked_haar_matrices():

@@ -21,7 +21,7 @@ Levels = Annotated[int, Setting(minimum=1, maximum=32)]
 _LARGEST_WHOLE = 2**40
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Decomposition(ABC):
     """An image split by scale.
 
@@ -33,12 +33,14 @@ class Decomposition(ABC):
         The number of levels of detail, besides the coarsest approximation.
     dtype : dtype
         The image's.
+    axes : tuple of int
+        The spatial axes.
     """
 
     parts: tuple[NDArray, ...]
     levels: int
     dtype: np.dtype
-    _space: Space
+    axes: tuple[int, ...]
 
     def reconstruct(
         self,
@@ -52,7 +54,8 @@ class Decomposition(ABC):
         Parameters
         ----------
         parts : sequence of array, optional
-            Edited parts to use instead of the decomposition's own.
+            Edited parts to use instead of the decomposition's own. Edit copies: a change to its own
+            parts counts too, but the result is then rounded and clipped to the image's dtype.
         gains : sequence of float, optional
             A factor for each level of detail, finest first, and a last one for the approximation.
         progress : callable, optional
@@ -74,6 +77,10 @@ class Decomposition(ABC):
         with tracking(progress):
             image = self._synthesize(arrays, factors)
             return map_pixels(lambda values: saturate(values, dtype), image, dtype=dtype)
+
+    @property
+    def _space(self) -> Space:
+        return Space(self.axes, (1.0,) * len(self.axes))
 
     @abstractmethod
     def _synthesize(self, parts: Sequence[NDArray], gains: Sequence[float]) -> NDArray:

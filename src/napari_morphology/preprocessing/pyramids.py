@@ -31,9 +31,11 @@ Factors = tuple[tuple[int, ...], ...]
 _WEIGHTS = {"mean": np.array([1.0, 1]) / 2, "gaussian": np.array([1.0, 4, 6, 4, 1]) / 16}
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Pyramid:
     """An image at falling resolutions. Index it, or iterate over it, finest level first.
+
+    `approximation_pyramid` makes it; the constructor is not public.
 
     Attributes
     ----------
@@ -62,14 +64,22 @@ class Pyramid:
         return f"<Pyramid of shapes {', '.join(str(part.shape) for part in self.parts)}>"
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ResidualPyramid(Decomposition):
     """The details of an image at each resolution, from which `reconstruct` gives it back.
+
+    `residual_pyramid` makes it; the constructor is not public.
 
     Attributes
     ----------
     parts : tuple of array
         The residuals, finest first, and then the coarsest approximation.
+    levels : int
+        The number of residuals.
+    dtype : dtype
+        The image's.
+    axes : tuple of int
+        The spatial axes.
     factors : tuple of tuple of int
         For each part, how many of the image's pixels one of its own spans along each of `axes`.
     method, interpolation : str
@@ -79,11 +89,6 @@ class ResidualPyramid(Decomposition):
     factors: Factors
     method: Reduction
     interpolation: Interpolation
-
-    @property
-    def axes(self) -> tuple[int, ...]:
-        """The spatial axes."""
-        return self._space.axes
 
     def _synthesize(self, parts: Sequence[NDArray], gains: Sequence[float]) -> NDArray:
         image = _scaled(parts[-1], gains[-1])
@@ -130,7 +135,7 @@ def approximation_pyramid(
     factors = _factors(array.shape, levels, space)
     dtype = native_dtype(array.dtype)
     parts = (array.astype(dtype), *_reductions(array, factors, method, space, dtype))
-    return Pyramid(parts, factors, space.axes)
+    return Pyramid(parts=parts, factors=factors, axes=space.axes)
 
 
 @operation(
@@ -182,8 +187,15 @@ def residual_pyramid(
                 parts[level], parts[level + 1], -1, space, method, interpolation
             )
             parts[level] = saturate(residual, dtype)
-    own = native_dtype(array.dtype)
-    return ResidualPyramid(tuple(parts), len(parts) - 1, own, space, factors, method, interpolation)
+    return ResidualPyramid(
+        parts=tuple(parts),
+        levels=len(parts) - 1,
+        dtype=native_dtype(array.dtype),
+        axes=space.axes,
+        factors=factors,
+        method=method,
+        interpolation=interpolation,
+    )
 
 
 def _factors(shape: Sequence[int], levels: int, space: Space) -> Factors:

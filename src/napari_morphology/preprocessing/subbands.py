@@ -1,5 +1,6 @@
 """Subband decomposition and synthesis with the filter banks of PyWavelets."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,7 +18,6 @@ from napari_morphology.core.missing import without_missing
 from napari_morphology.core.options import FrameOptions, space_of
 from napari_morphology.core.parameters import Image, Kind, Setting
 from napari_morphology.core.progress import portion, report
-from napari_morphology.core.space import Space
 from napari_morphology.preprocessing.decomposition import Decomposition, Levels, as_decomposable
 
 __all__ = ["Subbands"]
@@ -63,21 +63,55 @@ class _Bank:
         return pywt.idwtn(bands, self.wavelet, self.mode)[tuple(slice(n) for n in shape)]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True)
+class _Mosaic:
+    """Where the subbands of a frame lie. `shapes` are the frame's, and then each level's."""
+
+    shapes: tuple[tuple[int, ...], ...]
+
+    def extent(self, level: int) -> tuple[int, ...]:
+        """The shape that the approximation and the details beyond this level take up."""
+        return tuple(map(sum, zip(self.shapes[-1], *self.shapes[level + 1 :], strict=True)))
+
+    @property
+    def corner(self) -> tuple[slice, ...]:
+        """The place of the approximation."""
+        return tuple(map(slice, self.shapes[-1]))
+
+    def details(self, level: int) -> dict[str, tuple[slice, ...]]:
+        """The place of each of a level's subbands, with 1 for the finest."""
+        halves = [
+            {"a": slice(length), "d": slice(start, start + length)}
+            for start, length in zip(self.extent(level), self.shapes[level], strict=True)
+        ]
+        return {
+            "".join(key): tuple(half[letter] for half, letter in zip(halves, key, strict=True))
+            for key in itertools.product("ad", repeat=len(halves))
+            if "d" in key
+        }
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Subbands(Decomposition):
     """The wavelet subbands of an image, from which `reconstruct` gives it back.
+
+    `subband_decomposition` makes it; the constructor is not public.
 
     Attributes
     ----------
     parts : tuple of array
         A mosaic of all details, the finest outermost, and then the approximation, which fits into
         the mosaic's empty first corner. `band` picks one subband out.
+    levels : int
+        How many times the image was split.
+    dtype : dtype
+        The image's.
+    axes : tuple of int
+        The spatial axes.
     """
 
     _bank: _Bank
-    # Of a frame, and of the subbands at each level.
-    _shapes: tuple[tuple[int, ...], ...]
-    _places: list[Any]
+    _mosaic: _Mosaic
     # Where the image is not finite, and what it holds there.
     _absent: tuple[NDArray, NDArray] | None
 
@@ -94,25 +128,25 @@ class Subbands(Decomposition):
         """
         if level is None and key is None:
             return self.parts[1]
-        details = self._places[-whole_number("level", level, 1, self.levels)]
+        details = self._mosaic.details(whole_number("level", level, 1, self.levels))
         one_of("key", key, list(details))
-        return _region(self.parts[0], details[key], self._space)
+        return _region(self.parts[0], details[str(key)], self.axes)
 
     def _synthesize(self, parts: Sequence[NDArray], gains: Sequence[float]) -> NDArray:
         def synthesize(frame: NDArray) -> NDArray:
             mosaic = np.where(np.isfinite(frame), frame, np.float64(0))
             with np.errstate(all="ignore"):
-                values = gains[-1] * mosaic[self._places[0]]
+                values = gains[-1] * mosaic[self._mosaic.corner]
                 for level in reversed(range(self.levels)):
-                    places = self._places[-1 - level]
+                    places = self._mosaic.details(level + 1)
                     bands = {key: gains[level] * mosaic[place] for key, place in places.items()}
                     bands["a" * mosaic.ndim] = values
                     with portion(0.25 ** (level + 1), 0.25**level):
-                        values = self._bank.join(bands, self._shapes[level])
+                        values = self._bank.join(bands, self._mosaic.shapes[level])
             return values
 
         whole = parts[0].astype(np.float64)
-        _region(whole, self._places[0], self._space)[...] = parts[1]
+        _region(whole, self._mosaic.corner, self.axes)[...] = parts[1]
         image = map_frames(synthesize, whole, space=self._space, copies=6)
         if self._absent is not None:
             where, values = self._absent
@@ -166,33 +200,40 @@ def subband_decomposition(
     shapes = [space.frame_shape(array.shape)]
     for _ in range(max(min(levels, (max(shapes[0]) - 1).bit_length()), 1)):
         shapes.append(bank.halved(shapes[-1]))
-    places: list[Any] = []
+    layout = _Mosaic(tuple(shapes))
 
     def analyze(frame: NDArray) -> NDArray:
-        values = without_missing(frame)
-        details = []
+        values, mosaic = without_missing(frame), np.zeros(layout.extent(0))
         for level in range(len(shapes) - 1):
             with portion(1 - 0.25**level, 1 - 0.25 ** (level + 1)):
-                details.append(bank.split(values))
-            values = details[-1].pop("a" * frame.ndim)
-        mosaic, places[:] = pywt.coeffs_to_array([values, *reversed(details)])
+                bands = bank.split(values)
+            for key, place in layout.details(level + 1).items():
+                mosaic[place] = bands[key]
+            values = bands["a" * frame.ndim]
+        mosaic[layout.corner] = values
         return mosaic
 
-    growth = math.prod(map(sum, zip(shapes[-1], *shapes[1:], strict=True))) / math.prod(shapes[0])
+    growth = math.prod(layout.extent(0)) / math.prod(shapes[0])
     copies = (24 + 8 * growth) / working_dtype(array.dtype).itemsize
     mosaic = map_frames(analyze, array, space=space, dtype=np.float64, copies=copies)
-    where = ~np.isfinite(array)
-    absent = (where, array[where]) if where.any() else None
-    dtype = native_dtype(array.dtype)
-    corner = _region(mosaic, places[0], space)
-    parts = (mosaic, corner.copy())
+    corner = _region(mosaic, layout.corner, space.axes)
+    approximation = corner.copy()
     corner[...] = 0
-    return Subbands(parts, len(shapes) - 1, dtype, space, bank, tuple(shapes), places, absent)
+    where = ~np.isfinite(array)
+    return Subbands(
+        parts=(mosaic, approximation),
+        levels=len(shapes) - 1,
+        dtype=native_dtype(array.dtype),
+        axes=space.axes,
+        _bank=bank,
+        _mosaic=layout,
+        _absent=(where, array[where]) if where.any() else None,
+    )
 
 
-def _region(mosaic: NDArray, place: Sequence[slice], space: Space) -> NDArray:
+def _region(mosaic: NDArray, place: Sequence[slice], axes: Sequence[int]) -> NDArray:
     """The same place in every frame."""
-    along = dict(zip(space.axes, place, strict=True))
+    along = dict(zip(axes, place, strict=True))
     return mosaic[tuple(along.get(axis, slice(None)) for axis in range(mosaic.ndim))]
 
 
