@@ -165,6 +165,12 @@ def test_a_template_is_found_exactly_and_through_noise(photograph, space):
     assert find(noisy, threshold=0.7).tolist() == [[0, 27, 57], [1, 27, 64]]
 
 
+def test_a_template_brighter_than_the_image_does_not_match_its_white():
+    dim = np.array([[0, 7, 3, 1]], np.uint16)
+    assert not mm.similarity_hit_or_miss(dim, [[4000]]).any()
+    assert mm.similarity_hit_or_miss(dim > 3, [[255]]).tolist() == [[False, True, False, False]]
+
+
 def test_on_a_mask_it_is_the_binary_transform(rng):
     mask = rng.random((20, 20)) < 0.5
     template = np.array([[0, 0, np.nan], [np.nan, 1, 1], [np.nan, 1, np.nan]])

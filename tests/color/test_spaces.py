@@ -75,3 +75,12 @@ def test_gamma(rng):
         result = mm.adjust_gamma(ascending, 0.5)
         assert result.dtype == dtype
         assert (result[1:] >= result[:-1]).all()
+
+
+@pytest.mark.filterwarnings("error")
+def test_colors_outside_every_gamut_come_back_without_a_warning():
+    lab = np.array([[10.0, 0, 120], [50, -128, 127]])
+    xyz = mm.convert_color(lab, "lab", "xyz")
+    assert mm.convert_color(xyz, "xyz", "lab") == pytest.approx(lab)
+    rgb = mm.convert_color(lab, "lab", "rgb")
+    assert ((rgb >= 0) & (rgb <= 1)).all()

@@ -42,6 +42,13 @@ def _from_xyy(xyy: NDArray) -> NDArray:
     return np.column_stack([x * total, luminance, (1 - x - y) * total])
 
 
+def _from_lab(lab: NDArray) -> NDArray:
+    """The inverse of `xyz2lab`. That of scikit-image clips a negative Z, and warns."""
+    roots = (lab[:, :1] + 16) / 116 + lab[:, [1, 0, 2]] * (1 / 500, 0, -1 / 200)
+    shares = np.where(roots**3 > 0.008856, roots**3, (roots - 16 / 116) / 7.787)
+    return shares * color.xyz_tristimulus_values(illuminant="D65", observer="2")
+
+
 def _to_polar(lab: NDArray) -> NDArray:
     return color.lab2lch(lab) * (1, 1, 180 / np.pi)
 
@@ -109,7 +116,7 @@ def _from_cmyk(cmyk: NDArray) -> NDArray:
 SPACES = {
     "xyz": ColorSpace("rgb", color.rgb2xyz, color.xyz2rgb),
     "xyy": ColorSpace("xyz", _to_xyy, _from_xyy),
-    "lab": ColorSpace("xyz", color.xyz2lab, color.lab2xyz),
+    "lab": ColorSpace("xyz", color.xyz2lab, _from_lab),
     "luv": ColorSpace("xyz", color.xyz2luv, color.luv2xyz),
     "lch-ab": ColorSpace("lab", _to_polar, _from_polar),
     "lch-uv": ColorSpace("luv", _to_polar, _from_polar),

@@ -6,11 +6,11 @@ from numpy.typing import NDArray
 
 from napari_morphology.color.driver import fitted_ordering
 from napari_morphology.color.names import OrderingLike, as_ordering
-from napari_morphology.color.options import WhiteOptions, channel_axis_of
+from napari_morphology.color.options import WhiteOptions, channel_axis_of, pointwise_space
 from napari_morphology.core.arrays import as_array, native_dtype
 from napari_morphology.core.catalog import Family, operation, pointwise
 from napari_morphology.core.checks import whole_number
-from napari_morphology.core.options import FrameOptions, space_of
+from napari_morphology.core.options import FrameOptions
 from napari_morphology.core.parameters import Image, Kind, Setting
 
 
@@ -43,7 +43,7 @@ def ordering_map(
         Without the channel axis, except for the marginal ordering, whose map is the image.
     """
     array = as_array(image)
-    space = space_of(array, options, 1 if options["axes"] is None else None)
+    space = pointwise_space(array, options)
     fitted = fitted_ordering(array, space, {**options, "ordering": ordering})
     return (fitted or as_ordering(None)).value(array, channel_axis=space.channel_axis)
 

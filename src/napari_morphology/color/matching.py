@@ -11,7 +11,7 @@ from napari_morphology.color.driver import color_outside, map_colors, with_color
 from napari_morphology.color.extrema import WIDEST_ANGLE, SimilaritySpace, similarity_table
 from napari_morphology.color.options import ColorOptions, white_of
 from napari_morphology.color.palette import Palette
-from napari_morphology.color.pixels import channels_last, without_alpha
+from napari_morphology.color.pixels import HUGE, channels_last, without_alpha
 from napari_morphology.color.windows import VISIT_COST, as_rows, offsets_within
 from napari_morphology.core.arrays import as_array
 from napari_morphology.core.catalog import Family, operation, whole_frame
@@ -73,7 +73,11 @@ def _scores(
     if not cared_for.any():
         raise ValueError("template has no pixel that matters; it needs at least one.")
     white = white_of(array, where.channel_axis, options)
-    wanted = similarity_table(without_alpha(patch[cared_for], options["alpha"]), white, space)
+    colors = without_alpha(patch[cared_for], options["alpha"])
+    if array.dtype.kind != "b":
+        # Clipped to a dim image's white level, a bright template would match its brightest pixels.
+        white = max(white, min(float(colors.max(initial=0, where=np.isfinite(colors))), HUGE))
+    wanted = similarity_table(colors, white, space)
     reach = [length // 2 for length in cared_for.shape]
     # The most unusual pixels come first, since they rule most places out.
     order = np.argsort(-np.square(wanted - np.median(wanted, axis=0)).sum(axis=1), kind="stable")
@@ -157,7 +161,8 @@ def template_similarity(
 ) -> NDArray:
     """Show how well a template fits at each place, from 0 to 1, to help choose a threshold.
 
-    It is the similarity (Yeh 5.4, 5.5) of the pixel that resembles its counterpart least.
+    It is the similarity (Yeh 5.4, 5.5) of the pixel that resembles its counterpart least. Negative
+    values count as black. A template that is brighter than the white level raises it.
 
     Parameters
     ----------

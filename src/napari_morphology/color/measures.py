@@ -78,14 +78,16 @@ def psnr(reference: ArrayLike, image: ArrayLike, *, max_value: float | None = No
 
 
 def count_false_colors(
-    original: ArrayLike, result: ArrayLike, *, channel_axis: ChannelAxis = "last"
+    reference: ArrayLike, image: ArrayLike, *, channel_axis: ChannelAxis = "last"
 ) -> int:
-    """How many distinct colors of a result occur nowhere in the original (Ledda §3.2.1).
+    """How many distinct colors of an image occur nowhere in the reference (Ledda §3.2.1).
 
     Parameters
     ----------
-    original, result : array
-        With the same channels. Pixels with NaN are left out.
+    reference : array
+        The original image.
+    image : array
+        The image to judge, with the same channels. Pixels with NaN are left out.
     channel_axis : int or None
         By default the last axis, unless the image is a single plane, which is gray.
 
@@ -93,11 +95,11 @@ def count_false_colors(
     -------
     int
     """
-    before = Sample.of(as_array(original, "original"), channel_axis)
-    after = Sample.of(as_array(result, "result"), channel_axis)
+    before = Sample.of(as_array(reference, "reference"), channel_axis)
+    after = Sample.of(as_array(image), channel_axis)
     if before.channels != after.channels:
         raise ValueError(
-            f"result has {after.channels} channels and original has {before.channels}; "
+            f"image has {after.channels} channels and reference has {before.channels}; "
             "they must be the same."
         )
     found = after.histogram()[0]

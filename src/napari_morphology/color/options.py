@@ -14,6 +14,7 @@ from napari_morphology.core.options import (
     space_of,
 )
 from napari_morphology.core.parameters import Setting
+from napari_morphology.core.space import Space
 
 
 class WhiteOptions(FrameOptions, total=False):
@@ -72,9 +73,14 @@ class OrderedConnectivityOptions(ConnectivityOptions, OrderingOptions, total=Fal
     pass
 
 
+def pointwise_space(array: NDArray, options: FrameOptions) -> Space:
+    """The space of an operation to which the spatial axes do not matter, so that 4D needs none."""
+    return space_of(array, options, 1 if options["axes"] is None else None)
+
+
 def channel_axis_of(array: NDArray, options: FrameOptions) -> int | None:
-    """The channel axis, for an operation to which the spatial axes do not matter."""
-    return space_of(array, options, 1 if options["axes"] is None else None).channel_axis
+    """The channel axis of such an operation."""
+    return pointwise_space(array, options).channel_axis
 
 
 def white_of(array: NDArray, channel_axis: int | None, options: ColorOptions) -> float:

@@ -46,7 +46,10 @@ def channels_last(array: NDArray, channel_axis: int | None) -> NDArray:
 def without_alpha(colors: NDArray, alpha: bool | None) -> NDArray:
     """A view of channels-last colors without their last channel, if that is alpha."""
     if alpha and colors.shape[-1] < 2:
-        raise ValueError("alpha says that the last channel is opacity, but there is no other.")
+        raise ValueError(
+            "alpha says that the last channel is opacity, but the image has no other channel. "
+            "Turn alpha off, or name the channel_axis."
+        )
     return colors[..., :-1] if alpha else colors
 
 
