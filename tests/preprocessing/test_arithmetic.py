@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 import napari_morphology as mm
+from napari_morphology.core.catalog import find_operation
+from napari_morphology.core.parameters import Kind
 
 A, B = [0, 0, 1, 1], [0, 1, 0, 1]
 OPERATORS = {"add": operator.add, "subtract": operator.sub, "multiply": operator.mul}
@@ -88,3 +90,14 @@ def test_invert():
     assert mm.invert(np.uint64([1, 2**63 + 1])).tolist() == [2**64 - 2, 2**63 - 2]
     assert mm.invert([0.25, 1.0]).tolist() == [0.75, 0]
     assert mm.invert([True, False]).tolist() == [False, True]
+
+
+def test_a_whole_constant_does_not_widen_floats():
+    assert mm.arithmetic(np.float32([2]), "multiply", 100_000).dtype == np.float32
+    with pytest.raises(ValueError, match="other is too large"):
+        mm.arithmetic([1], "add", 10**400)
+
+
+def test_invert_is_not_offered_for_label_layers():
+    # It would turn their 0 and 1 into 255 and 254.
+    assert find_operation("invert").source.takes is Kind.GRAY

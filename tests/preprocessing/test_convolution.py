@@ -68,6 +68,13 @@ def test_bad_kernels_are_named(kernel):
         mm.convolve(np.ones((5, 5)), kernel)
 
 
+@pytest.mark.parametrize("text", ["0,25\t0,5\t0,25", "1 -0,5 1", "1,5\t2\n3\t4,5"])
+def test_decimal_commas_are_not_read_as_more_weights(text):
+    with pytest.raises(ValueError, match="decimal point"):
+        as_kernel(text)
+    assert as_kernel("1,2,3\n4, 5 ,6\n7,8, 9").tolist() == [[1, 2, 3], [4, 5, 6], [7, 8, 9]]
+
+
 def test_normalize():
     np.testing.assert_allclose(mm.convolve(np.full((5, 5), 7), "1 2 1", normalize=True), 7)
     with pytest.raises(ValueError, match="adds up to 0"):

@@ -47,7 +47,7 @@ def test_a_ramp_gives_its_physical_slope(method):
     z, y, x = np.indices((20, 20, 20)) * np.reshape(spacing, (3, 1, 1, 1))
     ramp = 12 * z - 4 * y + 3 * x
     direction = np.degrees(np.arctan2(4, 3))
-    outputs = {"x": 3, "y": -4, "z": 12, "magnitude": 13, "direction": direction, "angle": 5}
+    outputs = {"x": 3, "y": -4, "z": 12, "magnitude": 13, "direction": direction, "at-angle": 5}
     for output, expected in outputs.items():
         result = mm.derivative(ramp, method, output, sigma=0.25, angle=direction, spacing=spacing)
         np.testing.assert_allclose(result[INSIDE], expected)

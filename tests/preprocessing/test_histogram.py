@@ -75,6 +75,13 @@ def test_otsu_matches_scikit_image_in_every_dtype(image):
         np.testing.assert_array_equal(mm.threshold(same), image > level)
 
 
+def test_one_mask_of_a_color_image_needs_its_channels():
+    with pytest.raises(ValueError, match="channel_axis"):
+        mm.threshold(np.ones((5, 5, 3)), 100, color="luminance")
+    with pytest.raises(ValueError, match='"red" needs an RGB image, but this one has 2'):
+        mm.threshold(np.ones((5, 5, 2)), 100, color="red", channel_axis=-1)
+
+
 def test_otsu_is_found_for_each_frame():
     stack = np.array([[[1, 2, 8, 9, 9]], [[101, 102, 108, 109, 109]]], np.uint8)
     assert mm.threshold(stack, axes=(1, 2)).tolist() == [[[False, False, True, True, True]]] * 2

@@ -33,6 +33,16 @@ def test_a_composite_adds_the_tints_of_stretched_images():
     assert mm.composite(first, fourth=second, colors="magenta, green").tolist() == expected
 
 
+@pytest.mark.parametrize("colors", ["green", ["green"], [(0, 1, 0)], (0, 1, 0), np.eye(3)[1:]])
+def test_a_composite_takes_text_lists_and_a_lone_color(colors):
+    assert mm.composite([0, 9], colors=colors).tolist() == [BLACK, GREEN]
+
+
+@pytest.mark.parametrize("levels", ["4", 4, [4], range(4, 5), np.array([4.5]), np.array(4)])
+def test_levels_are_text_or_numbers(levels):
+    assert mm.pseudocolor([4, 5], levels=levels, colors=["red", (0, 0, 1)]).tolist() == [RED, BLUE]
+
+
 def test_channels_count_as_images(rng):
     stack = rng.integers(0, 4096, (2, 3, 5, 6))
     expected = mm.composite(*np.moveaxis(stack, 1, 0), axes=(1, 2))

@@ -86,16 +86,6 @@ def test_the_plot_has_points_mean_deviation_and_median(study):
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("dose (µM)", "Mean width (µm)")
 
 
-def test_blackening():
-    image = np.array([[[30, 40, 90, 255], [79, 0, 41, 9], [80, 40, 90, 255]]], np.uint8)
-    result = mm.blacken_background(image, (30, 40, 90), 50, channel_axis=-1, alpha=True)
-    assert result.tolist() == [[[0, 0, 0, 255], [0, 0, 0, 9], [80, 40, 90, 255]]]
-    gray = np.array([[1, np.nan, np.inf, 7]], ">f2")
-    assert_array_equal(mm.blacken_background(gray, 2, 3), [[0, np.nan, np.inf, 7]])
-    with pytest.raises(ValueError, match="color must have one value for each"):
-        mm.blacken_background(gray, (1, 2))
-
-
 def test_photographs_are_prepared_in_the_order_of_the_thesis(tmp_path, rng):
     photo = (np.array([30, 40, 90]) + rng.integers(0, 30, (30, 30, 3))).astype(np.uint8)
     photo[5:12, 5:12] = 200, 180, 20

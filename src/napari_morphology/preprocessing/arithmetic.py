@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from napari_morphology.color.options import ChannelOptions
-from napari_morphology.color.pixels import as_channel_axis, channels_last
 from napari_morphology.core.arrays import (
     as_array,
     as_mask,
@@ -18,9 +17,10 @@ from napari_morphology.core.arrays import (
     value_range,
 )
 from napari_morphology.core.catalog import Family, operation, pointwise
-from napari_morphology.core.checks import whole_number
+from napari_morphology.core.checks import real_number
 from napari_morphology.core.options import ProgressOptions
-from napari_morphology.core.parameters import Image, Kind, Mask, OptionalMask, Setting
+from napari_morphology.core.parameters import Gray, Image, Kind, Mask, OptionalMask, Setting
+from napari_morphology.preprocessing.opacity import colors_of, with_opacity
 from napari_morphology.preprocessing.values import float_dtype, map_pixels
 from napari_morphology.preprocessing.white import WhiteLevel, white_level_of
 
@@ -43,7 +43,17 @@ _INTEGERS = [np.dtype(f"{kind}{size}") for size in (1, 2, 4, 8) for kind in "ui"
     Family.PREPROCESSING,
     reach=pointwise,
     gives=Kind.MASK,
-    keywords=["AND", "OR", "XOR", "NOT", "boolean", "union", "intersection", "combine masks"],
+    keywords=[
+        "AND",
+        "OR",
+        "XOR",
+        "NOT",
+        "union",
+        "intersection",
+        "combine masks",
+        "invert mask",
+        "boolean",
+    ],
 )
 def mask_logic(
     mask: Mask,
@@ -110,8 +120,8 @@ def arithmetic(
         The first image.
     operator : {"add", "subtract", "multiply", "divide"}
         What to do with the second image or the constant.
-    other : array, optional
-        The second image, of the same shape. A bool mask counts as 0 and 1.
+    other : array or float, optional
+        The second image, of the same shape, or a number. A bool mask counts as 0 and 1.
     constant : float, optional
         The number that is used when there is no second image.
     output : {"widen", "clip", "float"}
@@ -125,7 +135,7 @@ def arithmetic(
     """
     first = as_array(image)
     result = _combine(first, operator, constant if other is None else other, output)
-    return _with_opacity(result, first, options)
+    return with_opacity(result, first, options)
 
 
 def _combine(first: NDArray, operator: str, other: Any, output: str) -> NDArray:
@@ -138,7 +148,11 @@ def _combine(first: NDArray, operator: str, other: Any, output: str) -> NDArray:
         dtype = native_dtype(first.dtype)
     elif extremes and output == "widen":
         dtype = _integer_dtype(min(extremes), max(extremes))
-    elif second.ndim == 0 and second.dtype.kind == "f" and abs(second.item()) < 1e30:
+    elif (
+        second.ndim == 0
+        and "f" in (first.dtype.kind, second.dtype.kind)
+        and abs(second.item()) < 1e30
+    ):
         dtype = float_dtype(first.dtype)
     else:
         dtype = float_dtype(first.dtype, second.dtype)
@@ -166,19 +180,6 @@ def _combine(first: NDArray, operator: str, other: Any, output: str) -> NDArray:
     return map_pixels(in_integers, first, second, dtype=dtype)
 
 
-def _with_opacity(result: NDArray, image: NDArray, options: ChannelOptions) -> NDArray:
-    """The result with the image's own opacity, if it has one."""
-    if options["channel_axis"] is None:
-        return result
-    axis = whole_number("channel_axis", options["channel_axis"], -image.ndim, image.ndim - 1)
-    if options["alpha"]:
-        opacity = np.moveaxis(image, axis, 0)[-1:]
-        if not np.can_cast(image.dtype, result.dtype):
-            opacity = saturate(opacity.astype(np.float64), result.dtype)
-        np.moveaxis(result, axis, 0)[-1:] = opacity
-    return result
-
-
 def _operand(first: NDArray, given: Any) -> tuple[NDArray, tuple[int, int] | None]:
     """The second image or the constant as an array, and its limits if it holds whole numbers."""
     if given is None:
@@ -191,7 +192,7 @@ def _operand(first: NDArray, given: Any) -> tuple[NDArray, tuple[int, int] | Non
     if -(2**63) <= number < 2**64 and number == int(number):
         whole = int(number)
         return np.array(whole, _integer_dtype(whole, whole)), (whole, whole)
-    return np.array(float(number)), None
+    return np.array(number if isinstance(number, float) else real_number("other", number)), None
 
 
 def _limits(dtype: np.dtype) -> tuple[int, int]:
@@ -253,7 +254,7 @@ def math_function(
     dtype = np.dtype(np.float64) if function in ("exp", "square") else float_dtype(array.dtype)
     compute = _FUNCTIONS.get(function) or getattr(np, function)
     result = map_pixels(lambda values: compute(values.astype(dtype)), array, dtype=dtype)
-    return _with_opacity(result, array, options)
+    return with_opacity(result, array, options)
 
 
 @operation(
@@ -263,16 +264,17 @@ def math_function(
     keywords=["negative", "complement", "swap black and white"],
 )
 def invert(
-    image: Image, *, max_value: WhiteLevel = None, **options: Unpack[ChannelOptions]
+    image: Gray, *, max_value: WhiteLevel = None, **options: Unpack[ChannelOptions]
 ) -> NDArray:
     """Swap black and white.
 
-    `max_value − f` (Young et al., eq. 83), clipped to the range of the dtype.
+    `max_value − f` (Young et al., eq. 83), clipped to the range of the dtype. A bool mask is
+    negated, but in uint8, 0 and 1 become 255 and 254: `mask_logic` inverts a mask of any dtype.
 
     Parameters
     ----------
     image : array
-        A mask or a gray image.
+        A gray image.
     max_value : float, optional
         The gray value of white, which becomes 0. By default, the image's white level.
 
@@ -284,15 +286,10 @@ def invert(
     array = as_array(image)
     dtype = native_dtype(array.dtype)
     if dtype.kind == "b":
-        return _with_opacity(map_pixels(np.logical_not, array, dtype=dtype), array, options)
-    colors = array
-    if options["alpha"] and options["channel_axis"] is not None:
-        colors = channels_last(array, as_channel_axis(options["channel_axis"], array.shape))[
-            ..., :-1
-        ]
-    white = white_level_of(colors, max_value)
+        return with_opacity(map_pixels(np.logical_not, array, dtype=dtype), array, options)
+    white = white_level_of(colors_of(array, options), max_value)
     darkest, brightest = (-np.inf, np.inf)
     if dtype.kind != "f":
         darkest, brightest = (int(white) - limit for limit in reversed(_limits(dtype)))
     result = map_pixels(lambda values: white - values.clip(darkest, brightest), array, dtype=dtype)
-    return _with_opacity(result, array, options)
+    return with_opacity(result, array, options)

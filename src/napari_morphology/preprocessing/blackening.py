@@ -6,11 +6,12 @@ from typing import Annotated, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from napari_morphology.color.options import AlphaOptions, channel_axis_of
+from napari_morphology.color.options import AlphaOptions, pointwise_space
+from napari_morphology.color.ordering import as_colors, color_for
 from napari_morphology.core.arrays import as_array, native_dtype
 from napari_morphology.core.catalog import Family, operation, pointwise
-from napari_morphology.core.checks import real_number
 from napari_morphology.core.parameters import Image, Setting
+from napari_morphology.preprocessing.opacity import colors_of
 from napari_morphology.preprocessing.values import map_pixels
 
 BackgroundColor = Annotated[float | Sequence[float], Setting("Background")]
@@ -50,24 +51,15 @@ def blacken_background(
         Of the image's shape and dtype.
     """
     array = as_array(image)
-    axis = channel_axis_of(array, options)
-    stack = array[np.newaxis] if axis is None else np.moveaxis(array, axis, 0)
-    count = len(stack) - (options["alpha"] and axis is not None)
-    values = [real_number("color", value) for value in np.ravel(color).tolist()]
-    if len(values) not in (1, count):
-        raise ValueError(
-            f"color must have one value for each of the image's {count} channels, "
-            f"not {len(values)}."
-        )
+    pointwise_space(array, options)  # This asks for a channel_axis if the image may be in color.
     out = array.astype(native_dtype(array.dtype))
-    if count < 1:
-        return out
+    colors = np.moveaxis(colors_of(out, options), -1, 0)
+    values = color_for("color", as_colors("color", color), len(colors))
 
     def is_background(*channels: NDArray) -> NDArray:
-        pairs = zip(channels, np.broadcast_to(values, count), strict=True)
+        pairs = zip(channels, values, strict=True)
         return np.max([np.abs(channel - value) for channel, value in pairs], axis=0) < tolerance
 
-    background = map_pixels(is_background, *stack[:count], dtype=bool)
-    colors = out[np.newaxis] if axis is None else np.moveaxis(out, axis, 0)[:count]
-    np.copyto(colors, out.dtype.type(0), where=background)
+    if out.size:
+        np.copyto(colors, out.dtype.type(0), where=map_pixels(is_background, *colors, dtype=bool))
     return out

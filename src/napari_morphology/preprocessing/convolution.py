@@ -119,10 +119,7 @@ def _parse(text: str) -> NDArray:
     text = re.sub(r"\][\s,]*\][\s,]*\[\s*\[", "\n\n", text.replace("−", "-"))
     text = re.sub(r"\][\s,]*\[|;[ \t\r]*\n?", "\n", text)
     planes = [
-        [
-            [_parse_weight(word) for word in re.findall(r"[^\s,]+", row)]
-            for row in plane.splitlines()
-        ]
+        [_parse_row(row) for row in plane.splitlines()]
         for plane in re.split(r"\n\s*\n", re.sub(r"[\[\]]", " ", text).strip())
     ]
     for what, lengths in [
@@ -134,6 +131,16 @@ def _parse(text: str) -> NDArray:
                 f"kernel must have equally many {what}, not {min(lengths)} and {max(lengths)}."
             )
     return np.array(planes if len(planes) > 1 else planes[0], np.float64)
+
+
+def _parse_row(row: str) -> list[float]:
+    # Where spaces alone separate some weights, a comma between digits is a decimal one.
+    if re.search(r"\d,\d", row) and re.search(r"[^\s,]\s+[^\s,]", row):
+        raise ValueError(
+            f"kernel has the row {describe(row.strip())}, whose commas may be decimal. Write a "
+            "decimal point, as in 0.25."
+        )
+    return [_parse_weight(word) for word in re.findall(r"[^\s,]+", row)]
 
 
 def _parse_weight(word: str) -> float:

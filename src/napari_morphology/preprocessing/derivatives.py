@@ -87,10 +87,10 @@ def _differences(values: NDArray, taps: NDArray, axis: int) -> NDArray:
 def derivative(
     image: Image,
     method: Literal["sobel", "prewitt", "simple", "forward", "designed", "gaussian"] = "sobel",
-    output: Literal["magnitude", "direction", "x", "y", "z", "angle"] = "magnitude",
+    output: Literal["magnitude", "direction", "x", "y", "z", "at-angle"] = "magnitude",
     *,
     sigma: MethodSigma = 1.0,
-    angle: Annotated[float, Setting(minimum=-360, maximum=360, only_if=("output", "angle"))] = 0,
+    angle: Annotated[float, Setting(minimum=-360, maximum=360, only_if=("output", "at-angle"))] = 0,
     normalize: Annotated[bool, Setting("As true slope", advanced=True)] = True,
     **options: Unpack[WindowOptions],
 ) -> NDArray:
@@ -107,13 +107,13 @@ def derivative(
         A gray image.
     method : {"sobel", "prewitt", "simple", "forward", "designed", "gaussian"}
         The filter. "gaussian" copes best with noise.
-    output : {"magnitude", "direction", "x", "y", "z", "angle"}
+    output : {"magnitude", "direction", "x", "y", "z", "at-angle"}
         The steepness; the direction of the rise within the plane, in degrees counterclockwise from
         the right; or the slope toward the right (x), down (y), later planes (z), or at the angle.
     sigma : float
         The blur of the "gaussian" method.
     angle : float
-        For the output "angle": in degrees within the plane, counterclockwise from the right.
+        For the output "at-angle": in degrees within the plane, counterclockwise from the right.
     normalize : bool
         Give gray values per pixel, or per unit of length. Otherwise the kernels are used as
         printed, whatever the pixel size, and most of them give twice the slope per pixel.
@@ -155,7 +155,7 @@ def derivative(
                     np.hypot(magnitude, slope(values, axis), out=magnitude)
                 return magnitude
             down, right = [slope(values, axis) for axis in steps(range(space.ndim)[-2:])]
-        if output == "angle":
+        if output == "at-angle":
             return math.cos(math.radians(angle)) * right - math.sin(math.radians(angle)) * down
         # Adding to zero clears the sign of -0.0, which would turn a flat region to 180°.
         return np.degrees(np.arctan2(0.0 - down, 0.0 + right))

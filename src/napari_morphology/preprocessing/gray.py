@@ -5,11 +5,11 @@ from typing import Annotated, Literal, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from napari_morphology.color.options import AlphaOptions
+from napari_morphology.color.options import AlphaOptions, pointwise_space
 from napari_morphology.core.arrays import as_array, native_dtype, saturate
 from napari_morphology.core.catalog import Family, operation, pointwise
-from napari_morphology.core.checks import whole_number
 from napari_morphology.core.parameters import Image, Kind, Setting
+from napari_morphology.preprocessing.opacity import colors_of
 from napari_morphology.preprocessing.values import map_pixels
 
 _PRIMARIES = ("red", "green", "blue")
@@ -51,19 +51,19 @@ def to_gray(
     """
     array = as_array(image)
     dtype = native_dtype(array.dtype)
+    stack = np.moveaxis(colors_of(array, options), -1, 0)
     if options["channel_axis"] is None:
-        if options["axes"] is None and array.ndim >= 3 and array.shape[-1] in (3, 4):
-            raise ValueError(
-                f"The image has shape {array.shape}; pass channel_axis=-1 if it is in color."
-            )
+        pointwise_space(
+            array, options
+        )  # This asks for a channel_axis if the image may be in color.
         return array.astype(dtype)
-    axis = whole_number("channel_axis", options["channel_axis"], -array.ndim, array.ndim - 1)
-    stack = np.moveaxis(array, axis, 0)[: -1 if options["alpha"] else None]
     channels = [stack[index, ...] for index in range(len(stack))]
-    if not channels or (method not in ("mean", "maximum") and len(channels) not in (3, 4)):
+    if not channels:
+        raise ValueError(f"image has no channels; its shape is {array.shape}.")
+    if method not in ("mean", "maximum") and len(channels) not in (3, 4):
         raise ValueError(
-            f"method {method!r} does not suit an image with {len(channels)} channels. "
-            'Luminance and the colors need RGB or RGBA; "mean" and "maximum" take any channels.'
+            f'"{method}" needs an RGB image, but this one has {len(channels)} channels. '
+            'Convert it to gray by the method "mean" or "maximum", which take any channels.'
         )
     if method in _PRIMARIES:
         return channels[_PRIMARIES.index(method)].astype(dtype)

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from napari_morphology.color.options import AlphaOptions, channel_axis_of
 from napari_morphology.core.arrays import as_array, for_kernel, saturate
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.frames import map_frames
@@ -16,12 +17,17 @@ from napari_morphology.core.progress import portion
 from napari_morphology.core.shapes import square_element
 from napari_morphology.core.space import Space
 from napari_morphology.preprocessing.gray import to_gray
+from napari_morphology.preprocessing.opacity import colors_of, with_opacity
 from napari_morphology.preprocessing.ranks import local_share, rank_pixels
 from napari_morphology.preprocessing.values import map_pixels, relative_values
 from napari_morphology.preprocessing.white import WhiteLevel, white_level_of
 from napari_morphology.preprocessing.windows import radius_reach
 
 __all__ = ["otsu_threshold"]
+
+
+class _EqualizationOptions(SpacingOptions, AlphaOptions, total=False):
+    pass
 
 
 @operation(
@@ -37,7 +43,7 @@ def stretch_contrast(
     high: Annotated[float, Setting("High percentile", 0, 100)] = 99,
     *,
     max_value: WhiteLevel = None,
-    **options: Unpack[FrameOptions],
+    **options: Unpack[AlphaOptions],
 ) -> NDArray:
     """Spread the gray values from black to white, letting a few extreme pixels saturate.
 
@@ -61,16 +67,22 @@ def stretch_contrast(
     array
         Of the image's shape and dtype.
     """
-    if low >= high:
-        raise ValueError(f"low must be less than high, but they are {low} and {high}.")
+    require_rising(low, high)
     array = as_array(image)
-    white = white_level_of(array, max_value)
+    white = white_level_of(colors_of(array, options), max_value)
 
     def stretch(frame: NDArray) -> NDArray:
         return saturate(stretched(frame, low, high) * white, array.dtype)
 
     copies = 32 / array.itemsize
-    return map_frames(stretch, array, space=space_of(array, options), copies=copies)
+    result = map_frames(stretch, array, space=space_of(array, options), copies=copies)
+    return with_opacity(result, array, options)
+
+
+def require_rising(low: float, high: float) -> None:
+    """Refuse percentiles that leave nothing to stretch."""
+    if low >= high:
+        raise ValueError(f"low must be less than high, but they are {low} and {high}.")
 
 
 def stretched(frame: NDArray, low: float, high: float) -> NDArray:
@@ -103,7 +115,7 @@ def equalize_histogram(
     radius: Annotated[float | None, Setting("Regional, radius", minimum=0, unit="length")] = None,
     *,
     max_value: WhiteLevel = None,
-    **options: Unpack[SpacingOptions],
+    **options: Unpack[_EqualizationOptions],
 ) -> NDArray:
     """Make all gray values about equally common, in the whole image or around each pixel.
 
@@ -127,14 +139,15 @@ def equalize_histogram(
     """
     array = as_array(image)
     space = space_of(array, options)
-    white = white_level_of(array, max_value)
+    white = white_level_of(colors_of(array, options), max_value)
     region = None if radius is None else square_element(radius, space.spacing)
 
     def equalize(frame: NDArray) -> NDArray:
         share = _global_share(frame) if region is None else local_share(frame, region)
         return saturate(share * white, array.dtype)
 
-    return map_frames(equalize, array, space=space, copies=48 / array.itemsize)
+    result = map_frames(equalize, array, space=space, copies=48 / array.itemsize)
+    return with_opacity(result, array, options)
 
 
 def _global_share(frame: NDArray) -> NDArray:
@@ -187,7 +200,7 @@ def threshold(
     otsu_threshold : The level that Otsu's method finds.
     """
     array = as_array(image)
-    if color != "each-channel" and options["channel_axis"] is not None:
+    if color != "each-channel" and channel_axis_of(array, options) is not None:
         return threshold_as_gray(array, level, polarity, color, space_of(array, options))
 
     def split(values: NDArray, at: float) -> NDArray:

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Annotated, Any, Literal, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from napari_morphology.color.options import AlphaOptions
-from napari_morphology.core.arrays import as_array, saturate, working_dtype
+from napari_morphology.core.arrays import as_array, require_same_shape, saturate, working_dtype
 from napari_morphology.core.catalog import Family, operation, whole_frame
 from napari_morphology.core.checks import describe, real_number
 from napari_morphology.core.frames import map_frames
@@ -17,7 +18,8 @@ from napari_morphology.core.options import FrameOptions, space_of
 from napari_morphology.core.parameters import Image, Kind, Setting
 from napari_morphology.core.progress import steps
 from napari_morphology.core.space import Space
-from napari_morphology.preprocessing.histogram import brighter_than, stretched
+from napari_morphology.preprocessing.histogram import brighter_than, require_rising, stretched
+from napari_morphology.preprocessing.opacity import colors_of
 
 Colors = str | Sequence[Any]
 _Layer = Annotated[ArrayLike | None, Kind.GRAY | Kind.MASK]
@@ -50,8 +52,10 @@ def pseudocolor(
     *,
     slices: Annotated[int, Setting(minimum=2, maximum=256, only_if=("method", "slicing"))] = 6,
     levels: Annotated[
-        str | Sequence[float], ListSetting("equal ranges"), Setting(only_if=("method", "slicing"))
-    ] = "",
+        str | Sequence[float] | None,
+        ListSetting("equal ranges"),
+        Setting(initial="", only_if=("method", "slicing")),
+    ] = None,
     colors: Annotated[
         Colors, ListSetting("a colormap, or colors"), Setting(only_if=("method", "slicing"))
     ] = "viridis",
@@ -73,11 +77,11 @@ def pseudocolor(
         One color for each range of gray values, or three smooth waves for red, green and blue.
     slices : int
         For slicing without levels: the number of equal ranges from the minimum to the maximum.
-    levels : str or sequence of float
-        For slicing: the rising gray values at which the color changes, such as "50, 120, 200".
+    levels : sequence of float or str, optional
+        For slicing: the rising gray values at which the color changes, such as 50, 120, 200.
     colors : str or sequence
-        For slicing: the name of a Matplotlib colormap, or a color for each range, such as
-        "black, blue, #ff8800, white".
+        For slicing: the name of a Matplotlib colormap, or a color for each range, such as black,
+        blue, #ff8800, white. In a list, a color may also be red, green and blue from 0 to 1.
     cycles : float
         For the phase method: how often the waves repeat from the minimum to the maximum.
     shift : float
@@ -124,7 +128,7 @@ def composite(
     fifth: Annotated[_Layer, Setting("Fifth image", advanced=True)] = None,
     sixth: Annotated[_Layer, Setting("Sixth image", advanced=True)] = None,
     *,
-    colors: Annotated[Colors, TintSetting()] = "red, green, blue, gray, cyan, magenta",
+    colors: Annotated[Colors, TintSetting()] = ("red", "green", "blue", "gray", "cyan", "magenta"),
     low: Annotated[float, Setting("Low percentile", 0, 100)] = 0,
     high: Annotated[float, Setting("High percentile", 0, 100, initial=99.9)] = 100,
     **options: Unpack[AlphaOptions],
@@ -148,8 +152,9 @@ def composite(
         Another gray image of the same shape.
     sixth : array, optional
         Another gray image of the same shape.
-    colors : str or sequence
-        A color for each image that is given, in order, by name or as "#ff8800".
+    colors : sequence or str
+        A color for each image that is given, in order: a name, a code such as #ff8800, or red,
+        green and blue from 0 to 1. In a text, commas separate them.
     low : float
         The percentile of each image that becomes black.
     high : float
@@ -160,14 +165,11 @@ def composite(
     array of uint8
         RGB, along the last axis.
     """
-    if low >= high:
-        raise ValueError(f"low must be less than high, but they are {low} and {high}.")
+    require_rising(low, high)
     first = as_array(image)
     space = space_of(first, options)
-    if space.channel_axis is None:
-        grays = [first]
-    else:
-        grays = list(np.moveaxis(first, space.channel_axis, 0))[: -1 if options["alpha"] else None]
+    grays = list(np.moveaxis(colors_of(first, options), -1, 0))
+    if space.channel_axis is not None:
         axes = tuple(axis - (axis > space.channel_axis) for axis in space.axes)
         space = replace(space, axes=axes)
     if not grays:
@@ -176,12 +178,11 @@ def composite(
     for name, other in others.items():
         if other is not None:
             grays.append(as_array(other, name))
-            if grays[-1].shape != grays[0].shape:
-                raise ValueError(
-                    f"{name} has shape {grays[-1].shape} and image has shape {grays[0].shape}; "
-                    "they must be the same."
-                )
-    tints = [_rgb(_FULL_COLORS.get(str(color).lower(), color)) for color in _words(colors)]
+            require_same_shape(image=grays[0], **{name: grays[-1]})
+    words = _words(colors)
+    if words and all(isinstance(word, Real) for word in words):
+        words = [tuple(words)]
+    tints = [_rgb(_FULL_COLORS.get(str(color).lower(), color)) for color in words]
     if len(tints) < len(grays):
         raise ValueError(f"colors names {len(tints)} colors, but there are {len(grays)} images.")
 
@@ -208,6 +209,8 @@ def _words(given: Any) -> list[Any]:
     """The items of a sequence, or of a text with commas or spaces between them."""
     if isinstance(given, str):
         return re.findall(r"[^\s,;]+", given)
+    if isinstance(given, np.ndarray):
+        given = given.tolist()
     if given is None:
         return []
     return list(given) if np.iterable(given) else [given]
@@ -237,7 +240,7 @@ def _palette(colors: Colors, count: int) -> NDArray:
     if len(words) != count:
         raise ValueError(
             f"colors must be a colormap such as 'viridis', or {count} colors for the {count} "
-            f"ranges, not {describe(colors)}."
+            f"ranges that slices or levels make, not {describe(colors)}."
         )
     return np.array([_rgb(word) for word in words])
 
@@ -250,5 +253,5 @@ def _rgb(color: Any) -> NDArray:
     except (ValueError, TypeError):
         raise ValueError(
             f"colors holds {describe(color)}, which is not a color such as 'red', '#ff8800' "
-            "or (1, 0.5, 0)."
+            "or (1, 0.5, 0), with numbers from 0 to 1."
         ) from None
