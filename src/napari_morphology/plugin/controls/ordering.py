@@ -135,7 +135,7 @@ class OrderingControl(Control):
 
     def __init__(self, parameter: Parameter, viewer: Any) -> None:
         super().__init__(parameter, viewer)
-        titles = {**TITLES, orderings.Marginal: "each channel alone"}
+        titles: dict[type[Ordering], str] = {**TITLES, orderings.Marginal: "each channel alone"}
         self.combo = ComboBox(
             choices=[(title, kind) for kind, title in titles.items()],
             value=type(as_ordering(parameter.default)),
