@@ -9,19 +9,19 @@ contributions:
   commands:
   - id: napari-morphology.morphology
     title: Morphology
-    python_name: napari_morphology.plugin.tools.browser:Browser
+    python_name: napari_morphology.plugin.widgets:tool_morphology
   - id: napari-morphology.large_images
     title: Large images
-    python_name: napari_morphology.plugin.tools.large_images:LargeImagesWidget
+    python_name: napari_morphology.plugin.widgets:tool_large_images
   - id: napari-morphology.recipe
     title: Recipe
-    python_name: napari_morphology.plugin.tools.recipe:RecipeWidget
+    python_name: napari_morphology.plugin.widgets:tool_recipe
   - id: napari-morphology.batch
     title: Batch
-    python_name: napari_morphology.plugin.tools.recipe_batch:BatchWidget
+    python_name: napari_morphology.plugin.widgets:tool_batch
   - id: napari-morphology.study
     title: Study
-    python_name: napari_morphology.plugin.tools.study:StudyWidget
+    python_name: napari_morphology.plugin.widgets:tool_study
   - id: napari-morphology.erosion
     title: Erosion
     python_name: napari_morphology.plugin.widgets:erosion
@@ -288,7 +288,7 @@ contributions:
     python_name: napari_morphology.plugin.widgets:quantize
   - id: napari-morphology.convert_color
     title: Convert color space
-    python_name: napari_morphology.plugin.tools.color_spaces:ConvertColorWidget
+    python_name: napari_morphology.plugin.widgets:convert_color
   - id: napari-morphology.adjust_gamma
     title: Gamma
     python_name: napari_morphology.plugin.widgets:adjust_gamma
@@ -297,37 +297,37 @@ contributions:
     python_name: napari_morphology.plugin.widgets:ordering_map
   - id: napari-morphology.compare_orderings
     title: Compare orderings
-    python_name: napari_morphology.plugin.tools.compare_orderings:CompareOrderingsWidget
+    python_name: napari_morphology.plugin.widgets:tool_compare_orderings
   - id: napari-morphology.marginal_ordering
     title: Marginal
-    python_name: napari_morphology.plugin.tools.orderings:MarginalWidget
+    python_name: napari_morphology.plugin.widgets:tool_marginal_ordering
   - id: napari-morphology.luminance_ordering
     title: Luminance
-    python_name: napari_morphology.plugin.tools.orderings:LuminanceWidget
+    python_name: napari_morphology.plugin.widgets:tool_luminance_ordering
   - id: napari-morphology.saturation_ordering
     title: Saturation
-    python_name: napari_morphology.plugin.tools.orderings:SaturationWidget
+    python_name: napari_morphology.plugin.widgets:tool_saturation_ordering
   - id: napari-morphology.hue_ordering
     title: Hue
-    python_name: napari_morphology.plugin.tools.orderings:HueWidget
+    python_name: napari_morphology.plugin.widgets:tool_hue_ordering
   - id: napari-morphology.majority_ordering
     title: Majority
-    python_name: napari_morphology.plugin.tools.orderings:MajorityWidget
-  - id: napari-morphology.reference_color_ordering
+    python_name: napari_morphology.plugin.widgets:tool_majority_ordering
+  - id: napari-morphology.reference_ordering
     title: Reference color
-    python_name: napari_morphology.plugin.tools.orderings:ReferenceWidget
+    python_name: napari_morphology.plugin.widgets:tool_reference_ordering
   - id: napari-morphology.lexicographic_ordering
     title: Lexicographic
-    python_name: napari_morphology.plugin.tools.orderings:LexicographicWidget
+    python_name: napari_morphology.plugin.widgets:tool_lexicographic_ordering
   - id: napari-morphology.principal_component_ordering
     title: Principal component
-    python_name: napari_morphology.plugin.tools.orderings:PrincipalComponentWidget
+    python_name: napari_morphology.plugin.widgets:tool_principal_component_ordering
   - id: napari-morphology.difference_ordering
     title: Difference
-    python_name: napari_morphology.plugin.tools.orderings:DifferenceWidget
+    python_name: napari_morphology.plugin.widgets:tool_difference_ordering
   - id: napari-morphology.similarity_ordering
     title: Similarity
-    python_name: napari_morphology.plugin.tools.orderings:SimilarityWidget
+    python_name: napari_morphology.plugin.widgets:tool_similarity_ordering
   - id: napari-morphology.upscale
     title: Upscale
     python_name: napari_morphology.plugin.widgets:upscale
@@ -363,7 +363,7 @@ contributions:
     python_name: napari_morphology.plugin.widgets:upscale_scale2x
   - id: napari-morphology.compare_interpolators
     title: Compare interpolators
-    python_name: napari_morphology.plugin.tools.compare_interpolators:CompareInterpolatorsWidget
+    python_name: napari_morphology.plugin.widgets:tool_compare_interpolators
   - id: napari-morphology.upscale_labels
     title: Upscale labels
     python_name: napari_morphology.plugin.widgets:upscale_labels
@@ -459,7 +459,7 @@ contributions:
     python_name: napari_morphology.plugin.widgets:subband_decomposition
   - id: napari-morphology.reconstruct_from_levels
     title: Reconstruct from levels
-    python_name: napari_morphology.plugin.tools.reconstruct:ReconstructWidget
+    python_name: napari_morphology.plugin.widgets:tool_reconstruct_from_levels
   - id: napari-morphology.sample_gravel
     title: Gravel
     python_name: napari_morphology.plugin.samples:gravel
@@ -686,7 +686,7 @@ contributions:
     display_name: 'Color ordering: Hue'
   - command: napari-morphology.majority_ordering
     display_name: 'Color ordering: Majority'
-  - command: napari-morphology.reference_color_ordering
+  - command: napari-morphology.reference_ordering
     display_name: 'Color ordering: Reference color'
   - command: napari-morphology.lexicographic_ordering
     display_name: 'Color ordering: Lexicographic'
@@ -939,7 +939,7 @@ contributions:
     - command: napari-morphology.saturation_ordering
     - command: napari-morphology.hue_ordering
     - command: napari-morphology.majority_ordering
-    - command: napari-morphology.reference_color_ordering
+    - command: napari-morphology.reference_ordering
     - command: napari-morphology.lexicographic_ordering
     - command: napari-morphology.principal_component_ordering
     - command: napari-morphology.difference_ordering

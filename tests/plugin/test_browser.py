@@ -58,3 +58,13 @@ def test_search_run_and_a_second_step(viewer, open_widget, click_run, qtbot, rng
         click_run(browser.widget)
     assert browser.widget.summary.value.startswith("Shrink bright objects")
     assert_array_equal(viewer.layers[-1].data, mm.erosion(mm.opening(data, mm.disk(3)), mm.disk(3)))
+
+
+def test_a_widget_that_is_saving_is_kept(open_widget, monkeypatch):
+    monkeypatch.setattr("napari_morphology.plugin.tools.browser._REMEMBERED", 1)
+    browser = open_widget("morphology")
+    saving = browser.choose("large_images")
+    saving.saver._running = object()
+    browser.choose("erosion")
+    saving.saver._running = None
+    assert browser.choose("large_images") is saving

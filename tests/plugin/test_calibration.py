@@ -47,3 +47,32 @@ def test_a_typed_size_moves_the_masks_along_but_not_other_files(viewer, open_wid
     assert (rows.shown.value, form.controls["element"].unit.value) == ("65 × 65 nm", "nm")
     assert_allclose([image.scale, mask.scale, other.scale], [(65, 65), (65, 65), (1, 1)])
     assert mask.units == image.units != other.units
+
+
+def test_points_stay_on_their_pixels(viewer, open_widget):
+    image, points = viewer.add_image(PIXELS[0, 0]), viewer.add_points([(6, 7)])
+    rows = open_widget("erosion").form.calibrator
+    rows.edit.native.click()
+    rows.boxes[1].value = 0.25
+    rows.apply.native.click()
+    assert_allclose(image.world_to_data(points.data_to_world((6, 7))), (6, 7))
+
+
+def test_a_typed_size_holds_for_other_images_with_that_unit(viewer, open_widget):
+    coarse, fine = (viewer.add_image(PIXELS[0, 0], scale=(n, n), units="um") for n in (0.5, 0.1))
+    form = open_widget("subtract_background").form
+    radius = form.controls["radius"]
+    first = radius.value()
+    form.source.select(coarse)
+    assert radius.value() == pytest.approx(5 * first)
+    radius.box.value = 7
+    form.source.select(fine)
+    assert radius.value() == 7
+
+
+def test_a_first_volume_is_not_taken_for_an_area(viewer, open_widget):
+    viewer.add_image(PIXELS[:, 0], scale=(0.5, 0.5, 0.5), units="um")
+    form = open_widget("area_opening").form
+    voxels = form.controls["area"].value() / 0.5**3
+    form.space.mode.value = 2
+    assert form.controls["area"].value() / 0.5**2 == voxels

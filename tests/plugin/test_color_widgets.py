@@ -38,9 +38,9 @@ def choose(widget, kind):
 
 def test_each_ordering_has_a_widget(viewer, open_widget, click_run, image):
     viewer.add_image(image, rgb=True, name="image")
-    widgets = {tool.name: tool.widget_class for tool in all_tools()}
+    tools = {tool.title.lower(): tool for tool in all_tools().values()}
     for kind, title in TITLES.items():
-        work, _ = widgets[f"{title.replace(' ', '_')}_ordering"](viewer).task()
+        work, _ = tools[title].make(viewer).task()
         *maps, opened = work(None)
         ordering = o.Majority(16) if kind is o.Majority else kind()
         assert_array_equal(opened, mm.opening(image, DISK, ordering=ordering, **COLOR))

@@ -1,5 +1,7 @@
 """Every widget, opened from its menu entry and run untouched, gives something of use."""
 
+import functools
+
 import numpy as np
 import pytest
 import skimage.data
@@ -15,7 +17,7 @@ from napari_morphology.plugin.tools import all_tools
 from tests.contract.calls import EXHAUSTIVE, parts
 
 OPERATIONS = {operation.name: operation for operation in all_operations()}
-FAMILIES = {entry.name: entry.family for entry in [*all_tools(), *OPERATIONS.values()]}
+FAMILIES = {entry.name: entry.family for entry in [*all_tools().values(), *OPERATIONS.values()]}
 # The search has no Run button, and the others start from files.
 WITHOUT_A_SAMPLE = {"morphology", "batch", "study", "large_images"}
 # Widgets that go on from another one's result.
@@ -25,37 +27,78 @@ AFTER = {
     "skeleton_reconstruction": "skeleton_subsets",
 }
 IN_COLOR = {"to_gray", "blacken_background"}
-CALIBRATION = {"scale": (0.325, 0.1625), "units": "um"}
+PLACES = {
+    "8-bit": {},
+    "calibrated-16-bit": {"scale": (0.325, 0.1625), "units": "um"},
+    "stack": {"scale": (0.5, 0.2, 0.2), "units": "um"},
+    "rgb": {},
+}
+# `make test` runs every widget on the 8-bit plane, and these on the other scenes.
+REPRESENTATIVE = {
+    "stack": ["white_tophat", "pattern_spectrum", "label_dilation", "make_isotropic", "to_gray"],
+    "rgb": ["h_maxima", "regional_minima", "watershed", "pattern_spectrum", "skeletonize"],
+}
+CASES = [
+    (scene, name)
+    for scene in PLACES
+    for name in FAMILIES
+    if name not in WITHOUT_A_SAMPLE
+    and (EXHAUSTIVE or scene == "8-bit" or name in REPRESENTATIVE.get(scene, ()))
+]
 
 
-def gray_sample():
+@functools.cache
+def cells():
+    """A noisy stack of round cells in 8 bits. Two touch, one is hollow, and one is cut off."""
+    z, y, x = np.ogrid[0:8:0.5, 0:12:0.2, 0:14:0.2]
+
+    def ball(radius, *center):
+        return (z - center[0]) ** 2 + (y - center[1]) ** 2 + (x - center[2]) ** 2 <= radius**2
+
+    solid = ball(2.6, 4, 3.4, 3.4) & ~ball(0.9, 4, 3.4, 3.4) | ball(1.8, 4, 4, 7.4)
+    solid |= ball(1.5, 3, 11.4, 12) | ball(0.7, 5, 8.4, 3) | ball(0.4, 2, 9, 7)
+    signal = ndimage.gaussian_filter(150.0 * solid + 80 * ball(1, 4, 4, 7.4), (0.3, 0.7, 0.7))
+    return signal + 2 * x + np.random.default_rng(0).normal(20, 4, solid.shape)
+
+
+def gray_sample(scene):
+    if scene == "stack":
+        return cells().clip(0, 255).astype(np.uint8)
     return skimage.data.coins()[20:140, 110:250]
 
 
-def add_sample(viewer, takes, color, microscope, second=False):
+def add_sample(viewer, takes, color, scene, second=False):
     """A layer of a kind that a parameter takes. A `second` one differs from the first."""
-    place = CALIBRATION if microscope else {}
-    gray = gray_sample()[::-1, ::-1] if second else gray_sample()
+    place, first = PLACES[scene], gray_sample(scene)
+    gray = np.flip(first) if second else first
     if takes is Kind.POINTS:
-        return viewer.add_points([np.unravel_index(gray_sample().argmin(), gray.shape)], **place)
+        darkest = np.unravel_index(first.argmin(), first.shape)
+        return viewer.add_points([darkest], **place)
     if Kind.GRAY not in takes:
         mask = gray > (200 if second and Kind.LABELS in takes else 130)
         return viewer.add_labels(ndimage.label(mask)[0] if Kind.LABELS in takes else mask, **place)
-    image = skimage.data.astronaut()[:240:3, 120:390:3] if color else gray
-    return viewer.add_image(image * np.uint16(200) + 300 if microscope else image, **place)
+    image = gray
+    if scene == "rgb" or (color and scene != "stack"):
+        image = skimage.data.astronaut()[:240:2, 120:400:2]
+        image = image[::-1, ::-1] if second else image
+    return viewer.add_image(image * np.uint16(200) + 300 if place else image, **place)
 
 
-def set_the_scene(viewer, name, microscope):
+def set_the_scene(viewer, name, scene):
     color = name in IN_COLOR or FAMILIES[name] in (Family.COLOR, Family.ORDERINGS)
     operation = OPERATIONS.get(name)
-    if operation is None:
-        return add_sample(viewer, Kind.GRAY, color, microscope)
+    if operation is None or (scene == "rgb" and Kind.GRAY not in operation.source.takes):
+        return add_sample(viewer, Kind.GRAY, color, scene)
+    if "isotropic" in name and not PLACES[scene] and scene != "rgb":
+        scene = "calibrated-16-bit"
     if operation.family is Family.HIT_OR_MISS and "template" in operation.parameters:
-        viewer.add_shapes(np.array([[20, 30], [40, 50]]), **CALIBRATION if microscope else {})
+        corners = np.array([[20, 30], [20, 50], [40, 50], [40, 30]])
+        plane = np.insert(corners, 0, 8, axis=1) if scene == "stack" else corners
+        viewer.add_shapes(plane, **PLACES[scene])
     for parameter in operation.parameters.values():
         if parameter.takes and parameter.default is REQUIRED and parameter is not operation.source:
-            add_sample(viewer, parameter.takes, color, microscope, second=True)
-    return add_sample(viewer, operation.source.takes, color, microscope or "isotropic" in name)
+            add_sample(viewer, parameter.takes, color, scene, second=True)
+    return add_sample(viewer, operation.source.takes, color, scene)
 
 
 @pytest.fixture
@@ -76,10 +119,9 @@ def run_untouched(viewer, open_widget, qtbot):
     viewer.window._qt_window.setUpdatesEnabled(True)
 
 
-@pytest.mark.parametrize("name", [name for name in FAMILIES if name not in WITHOUT_A_SAMPLE])
-@pytest.mark.parametrize("scene", ["8-bit", "calibrated-16-bit"] if EXHAUSTIVE else ["8-bit"])
+@pytest.mark.parametrize(("scene", "name"), CASES)
 def test_the_defaults_give_a_useful_result(viewer, run_untouched, name, scene):
-    set_the_scene(viewer, AFTER.get(name, name), microscope=scene != "8-bit")
+    set_the_scene(viewer, AFTER.get(name, name), scene)
     if name in AFTER:
         run_untouched(AFTER[name])
     before = list(viewer.layers)

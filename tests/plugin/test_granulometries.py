@@ -62,7 +62,8 @@ def test_each_widget_docks_a_plot_that_lights_up(name, axis, viewer, open_widget
 def test_a_drag_lights_up_those_sizes_and_a_click_clears(viewer, qtbot):
     image = disks(2, 6, 9)
     layer = viewer.add_image(np.dstack([image] * 3), name="cells", rgb=True)
-    plot = mm.show_spectrum(viewer, mm.apply(mm.pattern_spectrum, layer))
+    mm.show_spectrum(viewer, mm.apply(mm.pattern_spectrum, layer))
+    plot = spectrum_plot.spectrum_plot(viewer)
     drag(plot, qtbot, 4, 14)
     assert_array_equal(viewer.layers[-1].data, 3 * image * (image < 27))
     drag(plot, qtbot, 14, 12)
@@ -78,7 +79,8 @@ def test_a_drag_lights_up_those_sizes_and_a_click_clears(viewer, qtbot):
 def test_frames_follow_the_slider(viewer, qtbot, tmp_path):
     movie = np.stack([disks(radius) for radius in (2, 4, 6)])
     layer = viewer.add_image(movie, scale=(10, 1, 1), translate=(5, 0, 0))
-    plot = mm.show_spectrum(viewer, mm.apply(mm.pattern_spectrum, layer))
+    mm.show_spectrum(viewer, mm.apply(mm.pattern_spectrum, layer))
+    plot = spectrum_plot.spectrum_plot(viewer)
     for frame, radius in enumerate((2, 4, 6)):
         viewer.dims.set_current_step(0, frame)
         assert np.flatnonzero(plot.ax.lines[0].get_ydata()).tolist() == [radius]
@@ -100,7 +102,8 @@ def test_frames_follow_the_slider(viewer, qtbot, tmp_path):
 
 def test_adding_saving_and_opening(viewer, tmp_path, monkeypatch):
     for radius in (2, 3):
-        plot = mm.show_spectrum(viewer, mm.pattern_spectrum(disks(radius) > 0))
+        mm.show_spectrum(viewer, mm.pattern_spectrum(disks(radius) > 0))
+        plot = spectrum_plot.spectrum_plot(viewer)
     choose(plot, "Add up")
     assert [spectrum.values.tolist() for spectrum in plot.shown] == [[0, 0, 13, 29]]
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "both"), ""))
@@ -121,7 +124,13 @@ def test_the_table_of_objects(viewer, open_widget, click_run, qtbot, tmp_path):
     viewer.add_image(np.stack([labels.data, labels.data * (labels.data > 7)]), name="movie")
     assert click_run(open_widget("object_spectra")) == "The table has 6 rows."
     dock = viewer.window.dock_widgets[spectrum_table.DOCK_NAME]
+    titles = {
+        dock.model.headerData(n, Qt.Orientation.Horizontal) for n in range(dock.model.columnCount())
+    }
+    assert {"Axis 0", "Label", "Mean width (pixels)", "5 pixels"} < titles
+    assert not dock.canvas.ax.axison
     dock.view.selectRow(0)
+    assert dock.canvas.ax.axison
     mean = dock.model.table.columns.get_loc("physical_mean")
     dock.view.sortByColumn(mean, Qt.SortOrder.DescendingOrder)
     shown = [dock.model.index(line, mean).data() for line in range(6)]
@@ -142,7 +151,7 @@ def test_the_table_of_objects(viewer, open_widget, click_run, qtbot, tmp_path):
     qtbot.waitUntil(lambda: not dock.painter.busy, timeout=60_000)
     widths = np.full((2, 28), np.nan)
     widths[:, [7, 17, 27]] = [13, 5, 19], [np.nan, 5, 19]
-    assert_array_equal(viewer.layers["movie physical_mean"].data, widths[:, labels.data])
+    assert_array_equal(viewer.layers["movie mean width (pixels)"].data, widths[:, labels.data])
     dock.save(tmp_path / "objects.csv")
     assert pd.read_csv(tmp_path / "objects.csv")["label"].tolist() == [27, 27, 7, 17, 17, 7]
 

@@ -90,3 +90,8 @@ def test_any_layer_is_saved_and_opened_again(
     (layer,) = viewer.layers
     assert (layer.axis_labels, tuple(layer.scale)) == (("c", "y", "x"), (1, 3, 3))
     assert str(layer.units[-1]) == "nanometer"
+
+
+def test_a_lazy_image_is_not_taken_for_a_mask(viewer, open_widget):
+    viewer.add_image(lazy(gray()))
+    assert open_widget("compare_interpolators").form.controls["treat_as"].value() == "gray"

@@ -9,7 +9,7 @@ from qtpy.QtWidgets import QFileDialog
 
 import napari_morphology as mm
 from napari_morphology.plugin.demo import open_demo
-from napari_morphology.plugin.views.spectrum_plot import DOCK_NAME
+from napari_morphology.plugin.views.spectrum_plot import DOCK_NAME, spectrum_plot
 from napari_morphology.workflow.demo import picture_spectrum
 from napari_morphology.workflow.samples import GRAIN_DIAMETERS, SAMPLES
 
@@ -69,7 +69,8 @@ def spectrum(values, **fields):
 
 def test_plot_controls(viewer):
     mm.show_spectrum(viewer, spectrum([1, 3], name="a"))
-    plot = mm.show_spectrum(viewer, spectrum([1, 1], name="a", bright_remainder=18))
+    mm.show_spectrum(viewer, spectrum([1, 1], name="a", bright_remainder=18))
+    plot = spectrum_plot(viewer)
     assert [text.get_text() for text in plot.ax.get_legend().texts] == [" a", " a (2)"]
     assert plot.message.value.startswith("90% of the signal")
     plot.curve.setCurrentText("Cumulative")
@@ -84,14 +85,16 @@ def test_plot_controls(viewer):
 
 def test_different_units_never_share_the_axis(viewer):
     mm.show_spectrum(viewer, spectrum([1, 3]))
-    plot = mm.show_spectrum(viewer, spectrum([1, 1], unit="µm"))
+    mm.show_spectrum(viewer, spectrum([1, 1], unit="µm"))
+    plot = spectrum_plot(viewer)
     assert [shown.unit for shown in plot.shown] == ["µm"]
     plot.list.item(0).setCheckState(Qt.CheckState.Checked)
     assert plot.ax.get_xlabel() == "Width (pixels)"
 
 
 def test_export_button(viewer, tmp_path, monkeypatch):
-    plot = mm.show_spectrum(viewer, spectrum([1, 3]))
+    mm.show_spectrum(viewer, spectrum([1, 3]))
+    plot = spectrum_plot(viewer)
     answers = iter([tmp_path / "out", tmp_path / "missing" / "out"])
     monkeypatch.setattr(
         QFileDialog, "getSaveFileName", lambda *_: (str(next(answers)), "Table (*.csv)")

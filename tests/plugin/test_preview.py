@@ -3,6 +3,7 @@ import threading
 import dask.array as da
 import numpy as np
 import pytest
+from napari.layers import Layer
 from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_morphology as mm
@@ -174,3 +175,14 @@ def test_nothing_is_left_behind(how, viewer, open_widget, previewed, qtbot, volu
 def test_a_spectrum_is_previewed_in_words(viewer, open_widget, previewed):
     viewer.add_image(np.pad(mm.disk(3).mask, 5).astype(np.uint16))
     assert previewed(open_widget("pattern_spectrum")).startswith("This image: mean width 7 pixels")
+
+
+def test_a_duplicate_of_the_preview_is_the_users_own(viewer, open_widget, previewed, volume):
+    viewer.add_image(volume[0])
+    widget = open_widget("erosion")
+    previewed(widget)
+    data, state, kind = viewer.layers[-1].as_layer_data_tuple()
+    copy = viewer.add_layer(Layer.create(data, state, kind))
+    previewed(open_widget("dilation"))
+    assert copy in viewer.layers
+    assert copy in widget.form.source.combo.choices

@@ -66,5 +66,27 @@ def test_mistakes_are_named():
         mm.apply(mm.pattern_spectrum, movie, element="ball")
     with pytest.raises(ValueError, match="no operation named 'sum'"):
         mm.apply(sum, movie)
+    with pytest.raises(TypeError, match="do not pass both"):
+        mm.apply(mm.erosion, movie, image=movie.data, element=mm.disk(1))
     with pytest.raises(TypeError, match="not Points"):
         mm.apply(mm.erosion, Points(), element=mm.disk(1))
+
+
+def test_the_masks_of_a_color_image_are_a_layer_each(rng):
+    colors = rng.integers(0, 256, (9, 11, 4), np.uint8)
+    masks = mm.apply(mm.regional_maxima, Image(colors, rgb=True))
+    assert [type(layer) for layer in masks] == [Labels] * 3
+    assert masks[1].name.endswith("regional maxima, green")
+    assert_array_equal(masks[1].data, mm.regional_maxima(colors[..., 1]))
+    assert_array_equal(mm.Recipe.of(masks[1]).run(colors), masks[1].data)
+
+
+def test_another_color_space_is_not_shown_as_rgb(rng):
+    slide = Image(rng.random((9, 11, 3)), rgb=True, name="slide")
+    layers = mm.apply(mm.convert_color, slide, source="rgb", target="lab")
+    assert [layer.name for layer in layers] == ["slide L*", "slide a*", "slide b*"]
+
+
+def test_a_curve_is_shown_too(viewer):
+    mm.show_spectrum(viewer, mm.granulometric_curve(np.pad(mm.disk(2).mask, 3)))
+    assert viewer.window.dock_widgets["Size spectrum"].curve.currentText() == "Granulometric curve"

@@ -4,6 +4,7 @@ from typing import Any
 
 from napari_morphology.core.catalog import Family, all_operations
 from napari_morphology.plugin.tools import all_tools
+from napari_morphology.plugin.widgets import TOOL_PREFIX
 from napari_morphology.workflow.samples import SAMPLES
 
 PLUGIN = "napari-morphology"
@@ -16,17 +17,15 @@ def widget_title(title: str, family: Family | None) -> str:
 
 def manifest() -> dict[str, Any]:
     entries: dict[str, tuple[str, Family | None, str]] = {
-        op.name: (op.title, op.family, f"{__package__}.widgets:{op.name}")
-        for op in all_operations()
+        op.name: (op.title, op.family, op.name) for op in all_operations()
     }
-    for tool in all_tools():
-        path = f"{tool.widget_class.__module__}:{tool.widget_class.__name__}"
-        entries[tool.name] = (tool.title, tool.family, path)
+    for name, tool in all_tools().items():
+        entries[name] = (tool.title, tool.family, TOOL_PREFIX + name)
     order = [None, *Family]
     commands, widgets, submenus, samples = [], [], [], []
     menus: dict[str, list[dict[str, str]]] = {}
-    for name, (title, family, path) in sorted(entries.items(), key=lambda e: order.index(e[1][1])):
-        command = f"{PLUGIN}.{name}"
+    for name, (title, family, key) in sorted(entries.items(), key=lambda e: order.index(e[1][1])):
+        command, path = f"{PLUGIN}.{name}", f"{__package__}.widgets:{key}"
         commands.append({"id": command, "title": title, "python_name": path})
         widgets.append({"command": command, "display_name": widget_title(title, family)})
         if family is None:

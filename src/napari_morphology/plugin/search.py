@@ -1,11 +1,10 @@
 """Find operations and tools by the words that people use."""
 
 import re
-from dataclasses import dataclass
 from difflib import SequenceMatcher
 
-from napari_morphology.core.catalog import Family, all_operations
-from napari_morphology.plugin.tools import all_tools
+from napari_morphology.core.catalog import Family, Operation, all_operations
+from napari_morphology.plugin.tools import Tool, all_tools
 
 # fmt: off
 _FILLERS = {
@@ -31,27 +30,14 @@ _TITLE, _KEYWORD, _FAMILY, _SUMMARY = 4.0, 3.0, 1.5, 1.0
 _LEAST_LIKENESS = 0.8
 
 
-@dataclass(frozen=True)
-class Entry:
-    """A widget that can be found."""
-
-    name: str
-    title: str
-    family: Family | None
-    summary: str
-    keywords: tuple[str, ...]
+Entry = Operation | Tool
 
 
 def all_entries() -> list[Entry]:
     """Every operation and tool, by family. Tools of no family come last."""
-    entries = {
-        op.name: Entry(op.name, op.title, op.family, op.summary, op.keywords)
-        for op in all_operations()
-    }
-    for tool in all_tools():
-        if tool.name not in entries:
-            summary = (tool.widget_class.__doc__ or "").partition("\n")[0]
-            entries[tool.name] = Entry(tool.name, tool.title, tool.family, summary, tool.keywords)
+    entries: dict[str, Entry] = {operation.name: operation for operation in all_operations()}
+    for name, tool in all_tools().items():
+        entries.setdefault(name, tool)
     order = [*Family, None]
     return sorted(entries.values(), key=lambda entry: order.index(entry.family))
 

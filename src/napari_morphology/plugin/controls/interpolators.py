@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from magicgui.widgets import CheckBox, Container
 from napari.layers import Labels
 
@@ -11,7 +12,7 @@ from napari_morphology.core.signature import Parameter
 from napari_morphology.interpolation.comparison import METHODS, USUAL_METHODS, suitable_methods
 from napari_morphology.plugin.controls import Control, Target
 from napari_morphology.plugin.controls.plain import ChoiceControl
-from napari_morphology.plugin.model.layers import kinds_of
+from napari_morphology.plugin.model.layers import kinds_of, layer_data
 
 
 class ImageKindControl(ChoiceControl):
@@ -31,7 +32,8 @@ class ImageKindControl(ChoiceControl):
     def follow(self, target: Target) -> None:
         layer = target.layer
         if layer is not None and layer is not self._layer:
-            pixels = "mask" if Kind.MASK in kinds_of(layer) else "gray"
+            known = isinstance(layer_data(layer), np.ndarray) or layer.dtype == bool
+            pixels = "mask" if known and Kind.MASK in kinds_of(layer) else "gray"
             self.combo.value = "labels" if isinstance(layer, Labels) else pixels
         self._layer = layer
 

@@ -39,7 +39,7 @@ class NumberControl(Control):
             self.rows = [side_by_side(self.used, self.box, label=self.label)]
             self.box.enabled = self.used.value
             self.used.changed.connect(self._switch)
-        self._pixel_size = 1.0
+        self._pixel_size, self._unit, self._suggested = 1.0, "px", self.box.value
         # Rounded to the box's decimals, a whole number of pixels could lose or gain one.
         self._unrounded: dict[float, float] = {}
 
@@ -56,17 +56,20 @@ class NumberControl(Control):
     def follow(self, target: Target) -> None:
         unit, spacing = target.calibration.unit or "px", target.calibration.spacing
         kind = self.parameter.setting.unit
+        if kind not in ("length", "area") and not callable(self._first):
+            return
+        power = len(spacing) if kind == "area" else 1
+        unit += ["", "²", "³"][power - 1]
         if kind in ("length", "area"):
-            power = "" if kind == "length" else ["", "²", "³"][len(spacing) - 1]
-            self.box.native.setSuffix(f" {unit}{power}")
-        if min(spacing) != self._pixel_size and (
-            kind in ("length", "area") or callable(self._first)
-        ):
-            self._rescale(min(spacing), 1 if kind != "area" else len(spacing))
+            self.box.native.setSuffix(f" {unit}")
+        # A size that the user typed means the same on any image with this unit.
+        typed = self.box.value != self._suggested and unit == self._unit
+        if not typed and (min(spacing), unit) != (self._pixel_size, self._unit):
+            self._suggest(min(spacing), power)
+        self._pixel_size, self._unit = min(spacing), unit
 
-    def _rescale(self, pixel_size: float, power: int) -> None:
-        """A size typed for one calibration means little in another, so start afresh."""
-        self._pixel_size = pixel_size
+    def _suggest(self, pixel_size: float, power: int) -> None:
+        """The first value, as so many pixels of this size."""
         if self._first is not None and self.parameter.type is not int:
             first = self._first
             size = first(pixel_size) if callable(first) else first * pixel_size**power
@@ -74,6 +77,7 @@ class NumberControl(Control):
             set_float(self.box, size)
             if abs(self.box.value - size) <= 10**-DECIMALS:
                 self._unrounded = {self.box.value: size}
+        self._suggested = self.box.value
 
 
 class BinsControl(NumberControl):
@@ -91,7 +95,6 @@ class BinsControl(NumberControl):
         self._width = text_label()
         self._width.label = " "
         self.rows.append(self._width)
-        self._unit = "pixels"
 
     def follow(self, target: Target) -> None:
         self._pixel_size = min(target.calibration.spacing)

@@ -19,6 +19,7 @@ from napari_morphology.plugin.controls.numbers import NumberControl
 from napari_morphology.plugin.controls.plain import ChoiceControl, SwitchControl
 from napari_morphology.plugin.gui.numbers import float_box, parse_numbers, set_float
 from napari_morphology.plugin.gui.rows import narrow, side_by_side
+from napari_morphology.plugin.model.channels import Channels
 
 TITLES: dict[type[Ordering], str] = {
     orderings.Marginal: "marginal",
@@ -142,7 +143,7 @@ class OrderingControl(Control):
             label=self.label,
         )
         self._editors = {kind: _editors(kind, viewer) for kind in TITLES}
-        self._fixed = False
+        self._fixed, self._channels = False, Channels()
         self.rows = [narrow(self.combo)]
         self.rows += [row for editor in self._all_editors() for row in editor.rows]
 
@@ -160,6 +161,7 @@ class OrderingControl(Control):
         self._fixed, self.combo.visible = True, False
 
     def follow(self, target: Target) -> None:
+        self._channels = target.channels
         # Few want an ordering for a gray image.
         wanted = target.channels.count > 1 or target.expanded
         in_use = self.combo.value is not orderings.Marginal
@@ -185,4 +187,6 @@ class OrderingControl(Control):
     def value(self) -> Ordering | None:
         if self.combo.value is orderings.Marginal:
             return None
+        if self.combo.value in (orderings.Hue, orderings.Saturation):
+            self._channels.require_color(f"The {TITLES[self.combo.value]} ordering")
         return self.combo.value(**{name: editor.value() for name, editor in self.editors.items()})

@@ -8,14 +8,17 @@ from napari.layers import Image, Layer
 from napari_morphology.plugin.gui.check_list import CheckList
 from napari_morphology.plugin.gui.rows import narrow
 from napari_morphology.plugin.model.channels import Channels
-from napari_morphology.plugin.model.layers import is_preview, is_rgb, layer_data
+from napari_morphology.plugin.model.layers import (
+    is_preview,
+    is_rgb,
+    layer_data,
+    looks_like_channels,
+)
 from napari_morphology.workflow.history import HISTORY_KEY
 
 SEVERAL = "several layers"
 _GRAY = "one (gray)"
-_CHANNEL_LABELS = {"c", "ch", "channel", "channels"}
 _PRIMARIES = ["red", "green", "blue"]
-_MOST_CHANNELS = 4
 
 
 class ChannelPicker:
@@ -88,13 +91,8 @@ class ChannelPicker:
     def _likely_mode(self) -> Any:
         if self._selected():
             return SEVERAL
-        for axis in reversed(self._free_axes()):
-            assert self._layer is not None
-            label, length = self._layer.axis_labels[axis], layer_data(self._layer).shape[axis]
-            unnamed = label.lstrip("-").isdigit()
-            if label.lower() in _CHANNEL_LABELS or (unnamed and 1 < length <= _MOST_CHANNELS):
-                return axis
-        return _GRAY
+        likely = [axis for axis in self._free_axes() if looks_like_channels(self._layer, axis)]
+        return likely[-1] if likely else _GRAY
 
     def _likely_channels(self) -> list[Layer]:
         """The selected layers; else those made together with the chosen one, or not made at all."""

@@ -10,7 +10,7 @@ from qtpy.QtCore import QSize, Qt
 from qtpy.QtWidgets import QFrame, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 
 from napari_morphology.chunked.viewing import ready_to_show
-from napari_morphology.core.catalog import Operation
+from napari_morphology.core.catalog import Family, Operation, find_operation
 from napari_morphology.core.lazy import finest_level, is_lazy
 from napari_morphology.core.progress import Progress, tracking
 from napari_morphology.plugin.docks.form import Form
@@ -22,9 +22,11 @@ from napari_morphology.plugin.gui.rows import text_label
 from napari_morphology.plugin.gui.run_panel import RunPanel, Task
 from napari_morphology.plugin.model.call import Call
 from napari_morphology.plugin.model.label_versions import label_notice
+from napari_morphology.plugin.model.layers import is_rgb
 from napari_morphology.plugin.presenters import display, finish
 
 DOCK_WIDTH = 300
+_COLORS_APART = "Red, green and blue are processed one by one. For one result, use “{}” first."
 
 
 class _Scroller(QScrollArea):
@@ -43,13 +45,13 @@ class _Scroller(QScrollArea):
 class DockWidget(Container):
     """An explanation and controls that scroll, above a Run panel that stays in view."""
 
-    def __init__(self, napari_viewer: Any, summary: str, run_text: str = "Run") -> None:
+    def __init__(self, viewer: Any, summary: str, run_text: str = "Run") -> None:
         super().__init__(labels=False)
-        # napari may hand over a proxy, whose layers would not be the viewer's own objects.
-        self.viewer = getattr(napari_viewer, "__wrapped__", napari_viewer)
+        self.viewer = viewer
         guard_removals(self.viewer)
         join_tabs(self.native)
         self.panel = RunPanel(self.task, run_text)
+        self._panels = [self.panel]
         self._parts: list[Widget] = []
         content = QWidget()
         self._column = QVBoxLayout(content)
@@ -63,6 +65,16 @@ class DockWidget(Container):
         self.native.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
         self.summary = text_label(summary)
         self.add_part(self.summary)
+
+    @property
+    def busy(self) -> bool:
+        """Whether closing the widget would cancel some work."""
+        return any(panel.busy for panel in self._panels)
+
+    def add_panel(self, panel: RunPanel) -> None:
+        """Add a second button with its progress, below Run."""
+        self._panels.append(panel)
+        self.native.layout().addWidget(panel.native)
 
     def add_part(self, part: Widget) -> None:
         """Add a widget at the end of the scrolling column."""
@@ -84,8 +96,8 @@ class DockWidget(Container):
 class OperationWidget(DockWidget):
     """The widget of a catalog operation."""
 
-    def __init__(self, napari_viewer: Any, operation: Operation) -> None:
-        super().__init__(napari_viewer, operation.summary)
+    def __init__(self, viewer: Any, operation: Operation) -> None:
+        super().__init__(viewer, operation.summary)
         self.form = Form(operation, self.viewer)
         self.add_part(self.form)
         self.add_preview(self.form, self.form.call)
@@ -94,15 +106,20 @@ class OperationWidget(DockWidget):
         self._noticed: Any = None
         self._lazy_results: list[ref[Layer]] = []
         self.saver = SavePanel(self.viewer, self._to_save)
-        self.native.layout().addWidget(self.saver.native)
+        self.add_panel(self.saver)
         self.saver.native.hide()
-        self.form.edited.connect(self._explain_labels)
-        self._explain_labels()
+        self.form.edited.connect(self._explain_layer)
+        self._explain_layer()
 
-    def _explain_labels(self) -> None:
-        if self.form.target is not self._noticed:
-            self._noticed = self.form.target
-            self.notice.value = label_notice(self.form.operation, self.form.target.layer)
+    def _explain_layer(self) -> None:
+        if self.form.target is self._noticed:
+            return
+        self._noticed = self.form.target
+        operation, layer = self.form.operation, self.form.target.layer
+        if is_rgb(layer) and operation.family is Family.SEGMENTATION:
+            self.notice.value = _COLORS_APART.format(find_operation("to_gray").title)
+        else:
+            self.notice.value = label_notice(operation, layer)
 
     def task(self) -> Task:
         call = self.form.call()

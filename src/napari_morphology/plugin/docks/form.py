@@ -16,13 +16,16 @@ from napari_morphology.plugin.docks.channel_picker import ChannelPicker
 from napari_morphology.plugin.docks.pixel_size import PixelSizeRows
 from napari_morphology.plugin.docks.space_picker import SpacePicker
 from napari_morphology.plugin.docks.warming import Warmer
+from napari_morphology.plugin.gui.layer_list import follow_layer_list
 from napari_morphology.plugin.gui.rows import labeled_column
 from napari_morphology.plugin.model.call import Call, prepare
 from napari_morphology.plugin.model.channels import Channels
 from napari_morphology.plugin.model.layers import is_preview
 
 _FROM_THE_LAYER = {"axes", "spacing", "unit", "channel_axis", "alpha", "progress"}
-_LIST_EVENTS = ("inserted", "removed", "moved", "changed", "renamed")
+# Their own refusals speak of arguments that a widget does not show.
+_NEED_COLOR = {"convert_color", "take_channel"}
+_NEED_CALIBRATION = {"make_isotropic", "make_labels_isotropic"}
 _LAYER_EVENTS = ("scale", "units", "affine", "axis_labels", "data")
 
 
@@ -59,8 +62,7 @@ class Form(Container):
         self._watched: Layer | None = None
         self._updating = False
         self._lay_out(own_rows)
-        for name in _LIST_EVENTS:
-            getattr(viewer.layers.events, name).connect(self.refresh)
+        follow_layer_list(viewer, self.native, self.refresh)
         self.native.destroyed.connect(self._disconnect)
         self.refresh()
         self.start_from(viewer.layers.selection.active)
@@ -101,8 +103,6 @@ class Form(Container):
         self._follow_target()
 
     def _disconnect(self) -> None:
-        for name in _LIST_EVENTS:
-            getattr(self.viewer.layers.events, name).disconnect(self.refresh)
         self._watch(None)
 
     def _watch(self, layer: Layer | None) -> None:
@@ -178,6 +178,10 @@ class Form(Container):
         channels = self.target.channels
         if channels.axis is not None:
             arguments["channel_axis"] = channels.axis
+        if self.operation.name in _NEED_COLOR:
+            channels.require_color("This")
+        if self.operation.name in _NEED_CALIBRATION and self.target.calibration.unit is None:
+            raise ValueError("This needs the pixel size along each axis; press Set… to type it.")
         if channels.layers == (layer,):
             return layer, arguments
         if len(channels.layers) < 2:

@@ -7,11 +7,16 @@ from typing import Any
 
 import numpy as np
 from magicgui.widgets import ComboBox, PushButton
-from napari.layers import Image, Labels, Layer
+from napari.layers import Image, Labels, Layer, Points, Shapes
 
 from napari_morphology.plugin.gui.numbers import float_box, set_float
 from napari_morphology.plugin.gui.rows import narrow, side_by_side, text_label
-from napari_morphology.plugin.model.layers import calibration_of, is_preview, layer_data
+from napari_morphology.plugin.model.layers import (
+    calibration_of,
+    is_preview,
+    shape_of,
+    stretch_of,
+)
 from napari_morphology.workflow.layout import Calibration
 from napari_morphology.workflow.pictures import Picture, read_header
 
@@ -41,7 +46,7 @@ def file_calibration(layer: Layer) -> tuple[str, Picture] | None:
     # Channels may have been split into layers, or be shown as color.
     for left_out in ("", "S", "C", "CS"):
         letters = "".join(letter for letter in header.axes if letter not in left_out)
-        if tuple(lengths[letter] for letter in letters) == _shape(layer):
+        if tuple(lengths[letter] for letter in letters) == shape_of(layer):
             return letters, header
     return None
 
@@ -49,11 +54,11 @@ def file_calibration(layer: Layer) -> tuple[str, Picture] | None:
 def calibrate(viewer: Any, layer: Layer, sizes: Mapping[int, float], unit: str) -> list[Layer]:
     """Give a layer these pixel sizes by axis, and with it those that lie on the same grid.
 
-    Masks and results stay in place over their image that way. Images from other files keep their
-    own calibration. Returns the layers that were changed.
+    Masks, results, points and shapes stay over their image that way. Images from other files keep
+    their own calibration. Returns the layers that were changed.
     """
     layers = [other for other in viewer.layers if other is layer or _belongs_to(other, layer)]
-    stretch = np.linalg.norm(layer.affine.linear_matrix @ layer.rotate, axis=0)
+    stretch = stretch_of(layer)
     scale, units = np.array(layer.scale, float), list(layer.units)
     for axis, size in sizes.items():
         scale[axis] = np.copysign(size / stretch[axis], scale[axis])
@@ -71,17 +76,16 @@ def calibrate(viewer: Any, layer: Layer, sizes: Mapping[int, float], unit: str) 
     return layers
 
 
-def _shape(layer: Layer) -> tuple[int, ...]:
-    return tuple(layer_data(layer).shape[: layer.ndim])
-
-
 def _belongs_to(other: Layer, layer: Layer) -> bool:
-    if not isinstance(other, Image | Labels) or is_preview(other):
-        return False
-    paths = {other.source.path, layer.source.path} - {None}
+    if isinstance(other, Image | Labels):
+        paths = {other.source.path, layer.source.path} - {None}
+        fits = shape_of(other) == shape_of(layer) and (len(paths) < 2 or isinstance(other, Labels))
+    else:
+        fits = isinstance(other, Points | Shapes)
     return (
-        (len(paths) < 2 or isinstance(other, Labels))
-        and (_shape(other), other.units) == (_shape(layer), layer.units)
+        fits
+        and not is_preview(other)
+        and other.units == layer.units
         and np.allclose([other.scale, other.translate], [layer.scale, layer.translate], atol=0)
     )
 

@@ -14,12 +14,13 @@ from napari_morphology.plugin.gui.job import Job, is_compiling
 from napari_morphology.plugin.gui.rows import text_label
 from napari_morphology.plugin.gui.run_panel import explain
 from napari_morphology.plugin.model.call import Call
-from napari_morphology.plugin.model.layers import PREVIEW_KEY, is_preview
+from napari_morphology.plugin.model.layers import is_preview, preview_layers
 from napari_morphology.plugin.model.plane_call import NoPreviewError, PlaneCall
 from napari_morphology.plugin.presenters import finish
 
 _DEBOUNCE_MS = 150
 _POLL_MS = 30
+_NO_PICTURE = "No preview: the result is not one picture. Press Run."
 
 
 class _WhenHidden(QObject):
@@ -151,7 +152,7 @@ class Preview(Container):
     def _plane_of(self, call: Call) -> PlaneCall:
         dims, layer = self._viewer.dims, call.layer
         if call.operation.gives in (Kind.TABLE, Kind.OTHER):
-            raise NoPreviewError("No preview: the result is not one picture. Press Run.")
+            raise NoPreviewError(_NO_PICTURE)
         if dims.ndisplay == 3 and layer.ndim > 2:
             raise NoPreviewError("The preview shows one plane; switch to the 2D view.")
         # napari lines a layer's axes up with the last ones of the world.
@@ -191,7 +192,7 @@ class Preview(Container):
         made = finish(result, plane.stand_in())
         layers = made if isinstance(made, list) else [made]
         if not all(isinstance(layer, Layer) for layer in layers):
-            raise NoPreviewError("No preview: the result is not one picture. Press Run.")
+            raise NoPreviewError(_NO_PICTURE)
         if [_build(layer) for layer in layers] == [_build(layer) for layer in self.layers]:
             for shown, layer in zip(self.layers, layers, strict=True):
                 _update(shown, layer)
@@ -207,7 +208,8 @@ class Preview(Container):
             in_viewer.remove(other)
         selected = set(in_viewer.selection)
         for layer in layers:
-            layer.name, layer.metadata = "Preview", {PREVIEW_KEY: True}
+            layer.name, layer.metadata = "Preview", {}
+            preview_layers.add(layer)
             self.layers.append(self._viewer.add_layer(layer))
         in_viewer.selection = selected
 

@@ -7,7 +7,13 @@ from magicgui.widgets import ComboBox
 from napari.layers import Layer
 
 from napari_morphology.plugin.gui.rows import narrow
-from napari_morphology.plugin.model.layers import default_axes, layer_data, looks_like_volume
+from napari_morphology.plugin.model.layers import (
+    default_axes,
+    is_name,
+    layer_data,
+    looks_like_volume,
+    shape_of,
+)
 
 _MODES = [("plane by plane", 2), ("3D", 3)]
 
@@ -38,7 +44,7 @@ class SpacePicker:
     def set_layer(self, layer: Layer | None) -> None:
         """Guess afresh, unless the layer has the axes of the last one: a result, for example."""
         self._layer = layer
-        seen = None if layer is None else (layer_data(layer).shape[: layer.ndim], layer.axis_labels)
+        seen = None if layer is None else (shape_of(layer), layer.axis_labels)
         if seen != self._seen:
             self._seen = seen
             self.mode.value = 3 if layer is not None and looks_like_volume(layer) else 2
@@ -56,7 +62,7 @@ class SpacePicker:
             return []
         shape = layer_data(layer).shape
         names = [
-            f"{axis if label.lstrip('-').isdigit() else label} ({shape[axis]})"
+            f"{label if is_name(label) else axis} ({shape[axis]})"
             for axis, label in enumerate(layer.axis_labels)
         ]
         if len(set(names)) < len(names):

@@ -12,6 +12,10 @@ DECIMALS = 6
 
 
 class _ShortSpinBox(QDoubleSpinBox):
+    def validate(self, text: str, position: int) -> Any:
+        # Qt would skip the other of the two signs as a thousands separator, and read 0,5 as 5.
+        return super().validate(re.sub("[.,]", self.locale().decimalPoint(), text), position)
+
     def textFromValue(self, value: float) -> str:
         text = super().textFromValue(value)
         point = self.locale().decimalPoint()
@@ -39,6 +43,8 @@ def set_float(box: RangedWidget, value: float) -> None:
 
 def parse_numbers(text: str, label: str) -> tuple[float, ...] | None:
     """Numbers with commas, spaces or semicolons between them, or None for no text."""
+    if ";" not in text and re.search(r"\d,\d", text) and re.search(r"[\d°],?\s+[-\d.]", text):
+        raise ValueError(f"{label}: the commas in “{text}” are unclear. Write decimals as 0.5.")
     # Between semicolons, a comma is a decimal one.
     words = re.findall(r"[^\s,;°]+", text.replace(",", ".") if ";" in text else text)
     try:
@@ -48,3 +54,15 @@ def parse_numbers(text: str, label: str) -> tuple[float, ...] | None:
             f"{label} must be numbers with commas between them, not “{text}”."
         ) from None
     return tuple(int(number) if number.is_integer() else number for number in numbers) or None
+
+
+def parse_pixel_size(text: str) -> tuple[float, ...] | None:
+    """One size or one for each axis, or None for no text."""
+    # No size is 0, so the comma in 0,5 can only be a decimal one.
+    plain = re.sub(r"(?<![\d.,])0,(?=\d)", "0.", re.sub("[x×]", " ", text))
+    if pair := re.fullmatch(r"\s*(\d+),(\d+)\s*", plain):
+        raise ValueError(
+            f"The pixel size “{text.strip()}” can be read in two ways. Type {pair[1]}.{pair[2]} "
+            f"for one size, or {pair[1]} {pair[2]} for two."
+        )
+    return parse_numbers(plain, "The pixel size")

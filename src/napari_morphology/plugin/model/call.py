@@ -1,12 +1,13 @@
 """One call of an operation on layers: prepared on the GUI thread, computed on any."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from napari.layers import Image, Labels, Layer
 
 from napari_morphology.core.catalog import Operation, find_operation
+from napari_morphology.core.parameters import Kind
 from napari_morphology.core.progress import Progress, tracking
 from napari_morphology.core.space import resolve_space
 from napari_morphology.plugin.model.geometry import Geometry
@@ -58,6 +59,10 @@ class Call:
     def load(self, name: str) -> Any:
         """One argument as the function gets it."""
         return _loaded(self.arguments[name])
+
+    def giving(self, kind: Kind) -> "Call":
+        """The call as a presenter must see it to show one array of a result that has several."""
+        return replace(self, operation=replace(self.operation, gives=kind))
 
     @property
     def result_name(self) -> str:

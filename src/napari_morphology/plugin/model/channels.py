@@ -8,7 +8,7 @@ from napari.layers import Image, Layer
 from numpy.typing import NDArray
 
 from napari_morphology.color.pixels import white_level
-from napari_morphology.plugin.model.layers import is_rgb, layer_data, sample_of
+from napari_morphology.plugin.model.layers import is_rgb, layer_data, sample_of, shape_of
 
 # A larger image is not read on the GUI thread just to show its white level.
 _LARGEST_SCAN = 50_000_000
@@ -31,7 +31,11 @@ class Channels:
     @property
     def shape(self) -> tuple[int, ...]:
         """Along the axes that napari shows."""
-        return tuple(layer_data(self.layers[0]).shape[: self.layers[0].ndim])
+        return shape_of(self.layers[0])
+
+    def require_color(self, what: str) -> None:
+        if self.axis is None and len(self.layers) == 1:
+            raise ValueError(f"{what} needs a color image: an RGB layer, or several as Channels.")
 
     def white_level(self) -> float | None:
         """The white level, if it is quick to find."""

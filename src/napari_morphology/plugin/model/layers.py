@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from typing import Any
+from weakref import WeakSet
 
 import numpy as np
 from napari.layers import Image, Labels, Layer
@@ -12,8 +13,8 @@ from napari_morphology.core.arrays import is_mask
 from napari_morphology.core.parameters import Kind
 from napari_morphology.workflow.layout import UNNAMED, Calibration, Layout
 
-# Marks the temporary layer of a live preview, in its metadata.
-PREVIEW_KEY = "morphology preview"
+# The temporary layers of live previews. A mark in the metadata would go into a user's duplicate.
+preview_layers: WeakSet[Layer] = WeakSet()
 
 _SAMPLE_SIZE = 250_000
 _LETTERS = {
@@ -30,12 +31,17 @@ def layer_data(layer: Layer) -> Any:
     return layer.data[0] if layer.multiscale else layer.data
 
 
-def is_rgb(layer: Layer) -> bool:
+def shape_of(layer: Layer) -> tuple[int, ...]:
+    """Along the axes that napari shows: at full resolution, and without color."""
+    return tuple(map(int, layer_data(layer).shape[: layer.ndim]))
+
+
+def is_rgb(layer: Layer | None) -> bool:
     return isinstance(layer, Image) and layer.rgb
 
 
 def is_preview(layer: Layer) -> bool:
-    return PREVIEW_KEY in layer.metadata
+    return layer in preview_layers
 
 
 def sample_of(array: NDArray) -> NDArray:
@@ -63,15 +69,19 @@ def kinds_of(layer: Layer) -> Kind:
     return Kind.GRAY | Kind.MASK
 
 
+def stretch_of(layer: Layer) -> NDArray:
+    """How much the layer's affine enlarges each axis, on top of its scale."""
+    return np.linalg.norm(layer.affine.linear_matrix @ layer.rotate, axis=0)
+
+
 def layout_of(layer: Layer) -> Layout:
     """The layer's axes and pixel sizes, as recipes and files describe theirs."""
-    stretch = np.linalg.norm(layer.affine.linear_matrix @ layer.rotate, axis=0)
     units = [
         None if str(unit) in ("pixel", "dimensionless", "") else f"{unit:~P}".replace("μ", "µ")
         for unit in layer.units
     ]
     shape = tuple(map(int, layer_data(layer).shape))
-    sizes = tuple((np.abs(layer.scale) * stretch).tolist())
+    sizes = tuple((np.abs(layer.scale) * stretch_of(layer)).tolist())
     layout = Layout(
         _letters(layer), shape[: layer.ndim], sizes, tuple(units), isinstance(layer, Labels)
     )
@@ -96,9 +106,16 @@ def _letters(layer: Layer) -> str:
     return "".join(letters)
 
 
-def spatial_candidates(layer: Layer) -> list[int]:
-    """The axes that are not time or channels."""
-    return layout_of(layer).spatial_candidates
+def looks_like_channels(layer: Layer, axis: int) -> bool:
+    """Whether an axis is called so, or is short and has no name."""
+    label = layer.axis_labels[axis]
+    short = 1 < shape_of(layer)[axis] <= _MOST_CHANNELS
+    return _LETTERS.get(label.lower()) == "C" or (short and not is_name(label))
+
+
+def is_name(axis_label: str) -> bool:
+    """napari numbers the axes that were given no label."""
+    return not axis_label.lstrip("-").isdigit()
 
 
 def default_axes(layer: Layer, ndim: int) -> tuple[int, ...]:
@@ -108,7 +125,7 @@ def default_axes(layer: Layer, ndim: int) -> tuple[int, ...]:
 
 def looks_like_volume(layer: Layer) -> bool:
     """Whether working in 3D is the likelier wish."""
-    candidates = spatial_candidates(layer)
+    candidates = layout_of(layer).spatial_candidates
     if len(candidates) < 3:
         return False
     depth, width = candidates[-3], candidates[-1]

@@ -14,7 +14,7 @@ from napari_morphology.color.pixels import Sample
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.progress import Progress, portion, tracking
 from napari_morphology.plugin.model.call import Call
-from napari_morphology.plugin.model.layers import is_rgb, layer_data
+from napari_morphology.plugin.model.layers import is_rgb, layer_data, shape_of
 
 # Of a plane with more pixels than the first, a square with the side of the second is computed.
 LARGEST_PLANE = 4096**2
@@ -42,7 +42,7 @@ class PlaneCall:
     @classmethod
     def of(cls, call: Call, point: Sequence[float], displayed: Sequence[int]) -> "PlaneCall":
         """For the plane through a point, in the layer's pixels, along two of the layer's axes."""
-        shape = layer_data(call.layer).shape[: call.layer.ndim]
+        shape = shape_of(call.layer)
         reach = _reach_by_axis(call)
         windowed = math.prod(shape[axis] for axis in displayed) > LARGEST_PLANE
         needed, shown = [], []

@@ -16,7 +16,7 @@ from napari_morphology.granulometry.bands import structures_in
 from napari_morphology.granulometry.objects import label_numbers
 from napari_morphology.granulometry.spectrum import Spectrum
 from napari_morphology.plugin.model.call import Call
-from napari_morphology.plugin.model.layers import layer_data
+from napari_morphology.plugin.model.layers import layer_data, shape_of
 
 # By the results' identities, since a table cannot be a key.
 _links: dict[int, "Link"] = {}
@@ -32,7 +32,7 @@ class Link:
     @property
     def shape(self) -> tuple[int, ...]:
         """The layer's, without color."""
-        return tuple(layer_data(self.call.layer).shape[: self.call.layer.ndim])
+        return shape_of(self.call.layer)
 
     def uses(self, layer: Any) -> bool:
         return layer is self.call.layer or layer in self.call.channels

@@ -34,3 +34,9 @@ def finish(result: Any, call: Call) -> Any:
     if remember(converted, call.history):
         recent_measurements.append((f"{call.operation.title} of {call.layer.name}", call.history))
     return converted
+
+
+def show(converted: Any, viewer: Any) -> str:
+    """`display`, with every presenter loaded."""
+    modules_of("presenters")
+    return display(converted, viewer)

@@ -20,6 +20,8 @@ from napari_morphology.workflow.history import HISTORY_KEY, SHAPE_KEY, Step
 # By an operation's name, how its array becomes layers, where the usual way will not do.
 OWN_CONVERTERS: dict[str, Callable[[NDArray, Call], Layer | list[Layer]]] = {}
 
+_COLORS = ("red", "green", "blue", "alpha")
+
 
 @convert.register(da.Array)
 @convert.register(np.ndarray)
@@ -41,6 +43,8 @@ def array_layers(result: NDArray, call: Call) -> Layer | list[Layer]:
     )
     if call.operation.gives is Kind.POINTS:
         return _points(result, call, own_axis)
+    if is_rgb(call.layer) and result.shape == shape and _gives_labels(result, call):
+        return color_layers(result[..., :3], call)
     if own_axis is not None and (result.ndim < ndim or _merged_to_rgb(result, shape, own_axis)):
         result = np.expand_dims(result, own_axis)
     if (
@@ -78,6 +82,11 @@ def channel_layers(
     return layers
 
 
+def color_layers(result: NDArray, call: Call) -> list[Layer]:
+    """A layer for each channel of an RGB source, where the three results are no color."""
+    return channel_layers(result, call, -1, [f"{call.result_name}, {color}" for color in _COLORS])
+
+
 def _points(rows: NDArray, call: Call, lost_axis: int | None) -> Points:
     if lost_axis is not None and rows.shape[1] < call.layer.ndim:
         rows = np.insert(rows, lost_axis, 0, axis=1)
@@ -101,15 +110,14 @@ def result_layer(
 
     The result may have gained or lost an RGB axis, gained leading axes, or been resampled.
     """
-    source, gives = call.layer, call.operation.gives
+    source = call.layer
     rgb = _has_color_axis(result, source)
     keywords = {
         "name": name or call.result_name,
         "metadata": {HISTORY_KEY: call.history, SHAPE_KEY: tuple(result.shape)},
         **(geometry or _placed(result.shape[: result.ndim - rgb], call)).keywords(),
     }
-    as_labels = isinstance(source, Labels) if gives is Kind.SAME else Kind.GRAY not in gives
-    if as_labels and result.dtype.kind in "biu" and not rgb:
+    if _gives_labels(result, call) and not rgb:
         if isinstance(source, Labels):
             keywords.update(colormap=source.colormap, opacity=source.opacity)
         return Labels(for_viewing(result, rgb), **keywords)
@@ -123,6 +131,12 @@ def result_layer(
         contrast_limits=_contrast_limits(result, call),
         **keywords,
     )
+
+
+def _gives_labels(result: NDArray, call: Call) -> bool:
+    gives = call.operation.gives
+    as_labels = isinstance(call.layer, Labels) if gives is Kind.SAME else Kind.GRAY not in gives
+    return as_labels and result.dtype.kind in "biu"
 
 
 def _has_color_axis(result: NDArray, source: Layer) -> bool:

@@ -38,14 +38,9 @@ class Origin:
         return self
 
 
-def giving(call: Call, kind: Kind) -> Call:
-    """The call as `result_layer` must see it to show one array of a result of several."""
-    return replace(call, operation=replace(call.operation, gives=kind))
-
-
 @convert.register(Pyramid)
 def _multiscale_layer(pyramid: Pyramid, call: Call) -> Layer:
-    finest = result_layer(pyramid[0], giving(call, Kind.SAME))
+    finest = result_layer(pyramid[0], call.giving(Kind.SAME))
     if len(pyramid) == 1:
         return finest
     _, state, kind = finest.as_layer_data_tuple()
@@ -81,7 +76,7 @@ def _part_layers(
     for index, (part, name, place) in enumerate(
         zip(decomposition.parts, names, places, strict=True)
     ):
-        own = replace(giving(call, Kind.GRAY), history=replace(call.history, part=index))
+        own = replace(call.giving(Kind.GRAY), history=replace(call.history, part=index))
         layer = result_layer(part, own, place, f"{call.layer.name} {name}")
         layer.metadata[PART_KEY] = origin
         layer.blending = "translucent"

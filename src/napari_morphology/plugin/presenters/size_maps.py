@@ -4,12 +4,14 @@ import numpy as np
 from napari.layers import Layer
 from numpy.typing import NDArray
 
+from napari_morphology.chunked.viewing import glimpse
 from napari_morphology.plugin.model.call import Call
-from napari_morphology.plugin.model.layers import is_rgb, sample_of
+from napari_morphology.plugin.model.layers import is_rgb, layer_data, sample_of
 from napari_morphology.plugin.presenters.arrays import (
     OWN_CONVERTERS,
     array_layers,
     channel_layers,
+    color_layers,
     result_layer,
 )
 
@@ -17,7 +19,7 @@ from napari_morphology.plugin.presenters.arrays import (
 def _widths(result: NDArray, call: Call) -> Layer | list[Layer]:
     # Three widths are no color.
     split = is_rgb(call.layer) and result.ndim > call.layer.ndim
-    made = channel_layers(result, call, -1) if split else array_layers(result, call)
+    made = color_layers(result, call) if split else array_layers(result, call)
     for layer in made if isinstance(made, list) else [made]:
         layer.colormap, layer.gamma = "inferno", 1
     return made
@@ -35,7 +37,7 @@ def _by_size(result: NDArray, call: Call) -> Layer | list[Layer]:
     for index, layer in enumerate(made if isinstance(made, list) else [made]):
         layer.axis_labels = ("size", *layer.axis_labels[1:])
         # One size holds a small part of the signal, so the full range would leave it dark.
-        sample = sample_of(layer.data)
+        sample = sample_of(glimpse(layer_data(layer)))
         lost = sample[np.isfinite(sample) & (sample > 0)].astype(np.float64)
         if lost.size:
             layer.contrast_limits = 0, float(np.quantile(lost, 0.99))

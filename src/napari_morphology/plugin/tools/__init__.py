@@ -1,13 +1,14 @@
 """Widgets that are more than one catalog operation. Each module here declares its own by `tool`."""
 
+import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from napari_morphology.core.catalog import Family
 from napari_morphology.plugin.discovery import modules_of
 
-WidgetClass = TypeVar("WidgetClass", bound=type)
+Maker = TypeVar("Maker", bound=Callable[[Any], Any])
 
 # The name of the search widget, which leads the Plugins menu.
 FIRST_TOOL = "morphology"
@@ -15,35 +16,40 @@ FIRST_TOOL = "morphology"
 
 @dataclass(frozen=True)
 class Tool:
+    """`make` takes the viewer, and returns the widget."""
+
     name: str
     title: str
     family: Family | None
-    widget_class: type
-    keywords: tuple[str, ...] = ()
+    summary: str
+    keywords: tuple[str, ...]
+    make: Callable[[Any], Any]
 
 
-_tools: list[Tool] = []
+_tools: list[tuple[str, Tool]] = []
 
 
 def tool(
-    name: str, title: str, family: Family | None, keywords: Sequence[str] = ()
-) -> Callable[[WidgetClass], WidgetClass]:
-    """Put a widget class, which takes `napari_viewer`, into the manifest.
+    name: str, title: str, family: Family | None, keywords: Sequence[str] = (), summary: str = ""
+) -> Callable[[Maker], Maker]:
+    """Put a widget class, which takes the viewer, into the manifest.
 
-    A tool with an operation's name takes the place of its generated widget. Tools of no family
-    come first in the Plugins menu. The search reads `keywords`, and shows the first line of the
-    class's docstring.
+    `name` becomes the id of a command, so it must never change. A tool with an operation's name
+    takes the place of its generated widget. Tools of no family come first in the Plugins menu. The
+    search reads `keywords`, and shows `summary`, by default the first line of the docstring.
     """
 
-    def declare(widget_class: WidgetClass) -> WidgetClass:
-        _tools.append(Tool(name, title, family, widget_class, tuple(keywords)))
-        return widget_class
+    def declare(make: Maker) -> Maker:
+        shown = summary or (inspect.getdoc(make) or "").partition("\n")[0]
+        module = getattr(make, "func", make).__module__
+        _tools.append((module, Tool(name, title, family, shown, tuple(keywords), make)))
+        return make
 
     return declare
 
 
-def all_tools() -> list[Tool]:
+def all_tools() -> dict[str, Tool]:
+    """By name, in an order that does not depend on which was imported first."""
     modules_of("tools")
-    return sorted(
-        _tools, key=lambda entry: (entry.name != FIRST_TOOL, entry.widget_class.__module__)
-    )
+    ordered = sorted(_tools, key=lambda pair: (pair[1].name != FIRST_TOOL, pair[0]))
+    return {entry.name: entry for _, entry in ordered}

@@ -33,9 +33,9 @@ _WELCOME = "Choose an operation, or say what you want to do."
 class Browser(QWidget):
     """`widget` is that of the chosen operation or tool."""
 
-    def __init__(self, napari_viewer: Any) -> None:
+    def __init__(self, viewer: Any) -> None:
         super().__init__()
-        self.viewer = getattr(napari_viewer, "__wrapped__", napari_viewer)
+        self.viewer = viewer
         self.entries = {entry.name: entry for entry in all_entries() if entry.name != FIRST_TOOL}
         self.widget: Any = None
         self._widgets: dict[str, Any] = {}
@@ -71,27 +71,26 @@ class Browser(QWidget):
     def choose(self, name: str) -> Any:
         """Show the controls of an operation or tool, set to the selected layer, and return them."""
         if self.widget is not None:
-            _native(self.widget).hide()
+            self.widget.native.hide()
         self.widget = self._widgets[name] = self._widgets.pop(name, None) or self._make(name)
         if hasattr(self.widget, "form"):
             self.widget.form.start_from(self.viewer.layers.selection.active)
-        _native(self.widget).show()
+        self.widget.native.show()
         self.heading.value = self.entries[name].title
         self.heading.native.setStyleSheet("font-weight: bold;")
         self.tree.setFixedHeight(_SHORT_LIST)
         for old in list(self._widgets)[:-_REMEMBERED]:
-            if not getattr(getattr(self._widgets[old], "panel", None), "busy", False):
-                _native(self._widgets.pop(old)).deleteLater()
+            if not self._widgets[old].busy:
+                self._widgets.pop(old).native.deleteLater()
         return self.widget
 
     def _make(self, name: str) -> Any:
-        classes = {entry.name: entry.widget_class for entry in all_tools()}
-        if name in classes:
-            widget = classes[name](self.viewer)
+        if name in (tools := all_tools()):
+            widget = tools[name].make(self.viewer)
         else:
             widget = OperationWidget(self.viewer, find_operation(name))
-        _native(widget).layout().setContentsMargins(0, 0, 0, 4)
-        self._column.addWidget(_native(widget), stretch=1)
+        widget.native.layout().setContentsMargins(0, 0, 0, 4)
+        self._column.addWidget(widget.native, stretch=1)
         return widget
 
     def _list(self, query: str) -> None:
@@ -127,10 +126,6 @@ class Browser(QWidget):
         if item is not None and item.data(0, _NAME):
             self.choose(item.data(0, _NAME))
             self.tree.scrollToItem(item)
-
-
-def _native(widget: Any) -> QWidget:
-    return getattr(widget, "native", widget)
 
 
 def _item(entry: Entry, explained: bool) -> QTreeWidgetItem:

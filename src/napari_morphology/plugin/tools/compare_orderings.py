@@ -5,7 +5,6 @@ from typing import Any
 
 from napari.layers import Layer
 from numpy.typing import NDArray
-from qtpy.QtWidgets import QHeaderView, QScrollArea, QTableWidget, QTableWidgetItem
 
 from napari_morphology.color.measures import count_false_colors, nmse, psnr
 from napari_morphology.color.names import NAMES, as_ordering
@@ -17,6 +16,7 @@ from napari_morphology.plugin.controls.ordering import TITLES
 from napari_morphology.plugin.gui.check_list import CheckList
 from napari_morphology.plugin.gui.numbers import float_box
 from napari_morphology.plugin.gui.run_panel import Task
+from napari_morphology.plugin.gui.score_table import ScoreTable, remove_results
 from napari_morphology.plugin.model.call import Call
 from napari_morphology.plugin.presenters import finish
 from napari_morphology.plugin.tools import tool
@@ -43,24 +43,21 @@ class _Outcome:
 class CompareOrderingsWidget(OperatorChoiceWidget):
     """Run one filter with each color ordering, and see which suits the image."""
 
-    def __init__(self, napari_viewer: Any) -> None:
+    def __init__(self, viewer: Any) -> None:
         orderings = CheckList("Orderings")
         orderings.fill([(name, name) for name in NAMES], _TICKED_AT_FIRST)
         noise = float_box(0, 0, 100)
         noise.label = "Add noise to"
         noise.tooltip = "First add salt and pepper, to see which ordering removes it best."
         noise.native.setSuffix(" % of pixels")
-        super().__init__(napari_viewer, _SUMMARY, FILTERS, [orderings, noise])
+        super().__init__(viewer, _SUMMARY, FILTERS, [orderings, noise])
         self.orderings, self.noise = orderings, noise
         self.operator.value = "alternating_filter"
         self.form.controls["element"].radius.value = 1  # type: ignore[attr-defined]
         self.ordering.combo.label = "Also compare"
         self.ordering.combo.native.setItemText(0, "no other")
-        self.table = QTableWidget(0, len(_COLUMNS), visible=False)
-        self.table.setHorizontalHeaderLabels(_COLUMNS)
-        self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
-        self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.summary.native.parentWidget().layout().insertWidget(1, self.table)
+        self.table = ScoreTable()
+        self.native.layout().insertWidget(1, self.table)
         self._shown: list[Layer] = []
 
     def task(self) -> Task:
@@ -81,17 +78,12 @@ class CompareOrderingsWidget(OperatorChoiceWidget):
 
     def _show(self, outcomes: list[_Outcome], refusals: list[str]) -> str:
         """The results take the place of the last ones."""
-        for layer in self._shown:
-            if layer in self.viewer.layers:
-                self.viewer.layers.remove(layer)
+        first = outcomes[0].call
+        sources = first.channels or (first.layer,)
+        remove_results(self.viewer, self._shown, sources)
         self._shown = []
-        self.table.setRowCount(len(outcomes))
-        self.table.setVerticalHeaderLabels([outcome.name for outcome in outcomes])
-        for row, outcome in enumerate(outcomes):
-            for column, text in enumerate(outcome.measures):
-                self.table.setItem(row, column, QTableWidgetItem(text))
+        for outcome in outcomes:
             made = finish(outcome.result, outcome.call)
-            sources = outcome.call.channels or [outcome.call.layer]
             for layer, source in zip(
                 made if outcome.call.channels else [made], sources, strict=True
             ):
@@ -101,11 +93,7 @@ class CompareOrderingsWidget(OperatorChoiceWidget):
         # At the bottom of the list, each result's channels fall into one cell of the grid.
         for index, layer in enumerate(self._shown):
             self.viewer.layers.insert(index, layer)
-        self.table.resizeRowsToContents()
-        header = self.table.horizontalHeader().sizeHint().height()
-        self.table.setFixedHeight(header + self.table.verticalHeader().length() + 6)
-        self.table.show()
-        self.native.findChild(QScrollArea).verticalScrollBar().setValue(0)
+        self.table.fill(_COLUMNS, {outcome.name: outcome.measures for outcome in outcomes})
         self.viewer.canvas.grid.stride = len(self._shown) // len(outcomes)
         self.viewer.canvas.grid.enabled = True
         self.viewer.reset_view()

@@ -23,10 +23,10 @@ _SUMMARY = (
 class LargeImagesWidget(DockWidget):
     """Open an image that does not fit in memory, and save a result as OME-Zarr."""
 
-    def __init__(self, napari_viewer: Any) -> None:
-        super().__init__(napari_viewer, _SUMMARY, "Open OME-Zarr…")
+    def __init__(self, viewer: Any) -> None:
+        super().__init__(viewer, _SUMMARY, "Open OME-Zarr…")
         self.saver = SavePanel(self.viewer, self._selected)
-        self.native.layout().addWidget(self.saver.native)
+        self.add_panel(self.saver)
 
     def _selected(self) -> Layer | None:
         layer = self.viewer.layers.selection.active

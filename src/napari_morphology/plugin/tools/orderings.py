@@ -1,10 +1,13 @@
 """A widget for each color ordering: its settings, an operator, and its map."""
 
+import re
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from functools import partial
+from typing import Any
 
 from magicgui.widgets import CheckBox, ComboBox, Widget
 
+from napari_morphology.chunked.viewing import ready_to_show
 from napari_morphology.color import orderings
 from napari_morphology.color.ordering import Ordering
 from napari_morphology.core.catalog import Family, find_operation
@@ -30,12 +33,12 @@ class OperatorChoiceWidget(DockWidget):
 
     def __init__(
         self,
-        napari_viewer: Any,
+        viewer: Any,
         summary: str,
         operators: tuple[str, ...],
         own_rows: Sequence[Widget] = (),
     ) -> None:
-        super().__init__(napari_viewer, summary)
+        super().__init__(viewer, summary)
         self.operator = ComboBox(
             choices=[(find_operation(name).title, name) for name in operators],
             value="opening",
@@ -59,13 +62,11 @@ class OperatorChoiceWidget(DockWidget):
 
 
 class OrderingWidget(OperatorChoiceWidget):
-    kind: ClassVar[type[Ordering]]
-
-    def __init__(self, napari_viewer: Any) -> None:
-        super().__init__(napari_viewer, summary_of(self.kind), FILTERS + _RESIDUES)
-        self.ordering.fix(self.kind)
+    def __init__(self, viewer: Any, kind: type[Ordering]) -> None:
+        super().__init__(viewer, summary_of(kind), FILTERS + _RESIDUES)
+        self.ordering.fix(kind)
         self.with_map = CheckBox(
-            value=self.ordering.value() is not None,
+            value=kind is not orderings.Marginal,
             text="Add the ordering map",
             tooltip=find_operation("ordering_map").summary,
         )
@@ -79,7 +80,7 @@ class OrderingWidget(OperatorChoiceWidget):
 
         def work(progress: Progress) -> list[Any]:
             with tracking(progress):
-                return [call.compute() for call in steps(calls)]
+                return [ready_to_show(call.compute()) for call in steps(calls)]
 
         def show(results: list[Any]) -> str:
             return display(list(map(finish, results, calls)), self.viewer)
@@ -87,58 +88,7 @@ class OrderingWidget(OperatorChoiceWidget):
         return work, show
 
 
-def _listed(widget_class: type[OrderingWidget]) -> type[OrderingWidget]:
-    title = TITLES[widget_class.kind]
-    widget_class.__doc__ = summary_of(widget_class.kind)
-    name = f"{title.replace(' ', '_')}_ordering"
-    return tool(name, title.capitalize(), Family.ORDERINGS)(widget_class)
-
-
-@_listed
-class MarginalWidget(OrderingWidget):
-    kind = orderings.Marginal
-
-
-@_listed
-class LuminanceWidget(OrderingWidget):
-    kind = orderings.Luminance
-
-
-@_listed
-class SaturationWidget(OrderingWidget):
-    kind = orderings.Saturation
-
-
-@_listed
-class HueWidget(OrderingWidget):
-    kind = orderings.Hue
-
-
-@_listed
-class MajorityWidget(OrderingWidget):
-    kind = orderings.Majority
-
-
-@_listed
-class ReferenceWidget(OrderingWidget):
-    kind = orderings.Reference
-
-
-@_listed
-class LexicographicWidget(OrderingWidget):
-    kind = orderings.Lexicographic
-
-
-@_listed
-class PrincipalComponentWidget(OrderingWidget):
-    kind = orderings.PrincipalComponent
-
-
-@_listed
-class DifferenceWidget(OrderingWidget):
-    kind = orderings.Difference
-
-
-@_listed
-class SimilarityWidget(OrderingWidget):
-    kind = orderings.Similarity
+for _kind, _title in TITLES.items():
+    _name = re.sub(r"\B([A-Z])", r"_\1", _kind.__name__).lower() + "_ordering"
+    _declare = tool(_name, _title.capitalize(), Family.ORDERINGS, summary=summary_of(_kind))
+    _declare(partial(OrderingWidget, kind=_kind))

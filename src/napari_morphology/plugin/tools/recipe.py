@@ -33,8 +33,8 @@ _SUMMARY = (
 class RecipeWidget(DockWidget):
     """Save the steps that made a result, copy them as a script, or repeat them on another layer."""
 
-    def __init__(self, napari_viewer: Any) -> None:
-        super().__init__(napari_viewer, _SUMMARY, "Repeat on this layer")
+    def __init__(self, viewer: Any) -> None:
+        super().__init__(viewer, _SUMMARY, "Repeat on this layer")
         self.picker = RecipePicker(self.viewer)
         self.save_button = PushButton(text="Save recipe…", tooltip="Write it as a JSON file.")
         self.copy_button = PushButton(

@@ -10,6 +10,7 @@ from qtpy.QtWidgets import QFileDialog, QListWidget, QListWidgetItem, QPlainText
 from napari_morphology.core.progress import Progress
 from napari_morphology.plugin.docks.dock_widget import DockWidget
 from napari_morphology.plugin.docks.recipe_picker import RecipePicker, short_name
+from napari_morphology.plugin.gui.numbers import parse_pixel_size
 from napari_morphology.plugin.gui.rows import holding, labeled_column, side_by_side, small_button
 from napari_morphology.plugin.gui.run_panel import Task
 from napari_morphology.plugin.tools import tool
@@ -33,8 +34,8 @@ _INPUT_HELP = (
 class BatchWidget(DockWidget):
     """Apply a recipe to many files, and save the results as TIFF files or as one table."""
 
-    def __init__(self, napari_viewer: Any) -> None:
-        super().__init__(napari_viewer, _SUMMARY, "Run batch")
+    def __init__(self, viewer: Any) -> None:
+        super().__init__(viewer, _SUMMARY, "Run batch")
         self.picker = RecipePicker(self.viewer)
         self.files: list[Path] = []
         self.report: BatchReport | None = None
@@ -48,7 +49,9 @@ class BatchWidget(DockWidget):
         self.remove_button = PushButton(text="Remove", tooltip="The selected files, or else all.")
         self.out = LineEdit(tooltip="The folder for the results. No input is ever replaced.")
         self.out_button = small_button("Choose…", "Choose the folder for the results.")
-        self.pixel_size = LineEdit(tooltip="One number, or z y x, in place of the files' own.")
+        self.pixel_size = LineEdit(
+            tooltip="In place of the files' own: 0.1, or for z, y and x 0.5 0.1 0.1."
+        )
         self.pixel_size.native.setPlaceholderText("from each file")
         self.unit = ComboBox(choices=UNITS, value="µm")
         self.unit.native.setFixedWidth(72)
@@ -144,13 +147,6 @@ class BatchWidget(DockWidget):
                 self.log.appendPlainText(line)
                 self.log.show()
 
-    def _typed_pixel_size(self) -> list[float] | None:
-        parts = self.pixel_size.value.replace("×", " ").replace("x", " ").replace(";", " ").split()
-        try:
-            return [float(part.rstrip(",").replace(",", ".")) for part in parts] or None
-        except ValueError:
-            raise ValueError("Type the pixel size as 0.1, or for a stack as 0.5 0.1 0.1.") from None
-
     def task(self) -> Task:
         recipe, files, out = self.picker.value(), list(self.files), self.out.value.strip()
         if not files:
@@ -160,7 +156,7 @@ class BatchWidget(DockWidget):
         self._finished = []
         keywords: dict[str, Any] = {
             "inputs": {n: parse_input(row.value) for n, row in self.inputs.items() if row.value},
-            "pixel_size": self._typed_pixel_size(),
+            "pixel_size": parse_pixel_size(self.pixel_size.value),
             "unit": self.unit.value,
             "resume": self.resume.value,
             "on_file": self._finished.append,

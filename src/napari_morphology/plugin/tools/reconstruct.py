@@ -10,13 +10,14 @@ from napari.layers import Image, Layer
 from napari_morphology.core.catalog import Family
 from napari_morphology.core.parameters import Kind
 from napari_morphology.plugin.docks.dock_widget import DockWidget
+from napari_morphology.plugin.gui.layer_list import follow_layer_list
 from napari_morphology.plugin.gui.numbers import float_box
 from napari_morphology.plugin.gui.rows import labeled_column, narrow
 from napari_morphology.plugin.gui.run_panel import Task
 from napari_morphology.plugin.model.layers import layer_data
 from napari_morphology.plugin.presenters import display
 from napari_morphology.plugin.presenters.arrays import result_layer
-from napari_morphology.plugin.presenters.multiresolution import PART_KEY, Origin, giving
+from napari_morphology.plugin.presenters.multiresolution import PART_KEY, Origin
 from napari_morphology.plugin.tools import tool
 from napari_morphology.workflow.history import HISTORY_KEY
 
@@ -25,7 +26,6 @@ _SUMMARY = (
     "of a level, and one above 1 sharpens them; level 1 is the finest. Any part can be swapped for "
     "a layer of its shape, such as a filtered copy."
 )
-_LIST_EVENTS = ("inserted", "removed", "changed", "renamed")
 
 
 @tool("reconstruct_from_levels", "Reconstruct from levels", Family.PREPROCESSING)
@@ -35,8 +35,8 @@ class ReconstructWidget(DockWidget):
     `gains` has a box for each level and the approximation, and `parts` a layer choice each.
     """
 
-    def __init__(self, napari_viewer: Any) -> None:
-        super().__init__(napari_viewer, _SUMMARY, "Reconstruct")
+    def __init__(self, viewer: Any) -> None:
+        super().__init__(viewer, _SUMMARY, "Reconstruct")
         self.origin = ComboBox(choices=self._origins, label="Decomposition")
         self.gains: list[RangedWidget] = []
         self.parts: list[ComboBox] = []
@@ -44,14 +44,8 @@ class ReconstructWidget(DockWidget):
         self._rows = labeled_column([narrow(self.origin)])
         self.add_part(self._rows)
         self.origin.changed.connect(self._lay_out)
-        for name in _LIST_EVENTS:
-            getattr(self.viewer.layers.events, name).connect(self._refresh)
-        self.native.destroyed.connect(lambda: self._disconnect())
+        follow_layer_list(viewer, self.native, self._refresh)
         self._refresh()
-
-    def _disconnect(self) -> None:
-        for name in _LIST_EVENTS:
-            getattr(self.viewer.layers.events, name).disconnect(self._refresh)
 
     def _origins(self, _combo: Any = None) -> list[tuple[str, Origin]]:
         """The newest first. Each name is numbered apart, since a combo box merges equal ones."""
@@ -118,7 +112,7 @@ class ReconstructWidget(DockWidget):
 
 def _reconstruction_layer(image: Any, origin: Origin) -> Layer:
     source = origin.call.layer
-    call = giving(origin.call, Kind.SAME)
+    call = origin.call.giving(Kind.SAME)
     layer = result_layer(image, call, name=f"{source.name} reconstructed")
     # The call made the parts, not this image.
     del layer.metadata[HISTORY_KEY]

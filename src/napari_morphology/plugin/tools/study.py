@@ -34,19 +34,19 @@ from napari_morphology.workflow.study_table import condition_columns, read_study
 _SUMMARY = "Relate the sizes in many images to a dose or a time, from a table of files."
 _COLOR_ORDERINGS = ("luminance", "saturation", "hue", "majority")
 _MOST_CHANNELS = 8
+_MOST_NOTES = 3
 
 
 @tool(
     "study",
     "Study",
     None,
+    summary=_SUMMARY,
     keywords=["dose response", "experiment", "compare conditions", "correlation", "time course"],
 )
 class StudyWidget(DockWidget):
-    __doc__ = _SUMMARY
-
-    def __init__(self, napari_viewer: Any) -> None:
-        super().__init__(napari_viewer, _SUMMARY)
+    def __init__(self, viewer: Any) -> None:
+        super().__init__(viewer, _SUMMARY)
         self._example: tempfile.TemporaryDirectory[str] | None = None
         self.add_part(labeled_column([*self._table_rows(), *self._measuring_rows()]))
         self.more = CheckBox(text="More options")
@@ -212,7 +212,9 @@ class StudyWidget(DockWidget):
 
     def _present(self, study: Study) -> str:
         study_view(self.viewer).set_study(study)
-        return " ".join([f"Measured {len(study.conditions)} images.", *study.notes[:3]])
+        notes, further = study.notes[:_MOST_NOTES], len(study.notes) - _MOST_NOTES
+        more = [f"There are {further} more such notes."] * (further > 0)
+        return " ".join([f"Measured {len(study.conditions)} images.", *notes, *more])
 
 
 def _same(*names: str) -> list[tuple[str, Any]]:

@@ -28,8 +28,9 @@ class SpectrumCanvas(ThemedCanvas):
     dragged = Signal()
     clicked = Signal(float)
 
-    def __init__(self, viewer: Any) -> None:
+    def __init__(self, viewer: Any, while_empty: str) -> None:
         super().__init__(viewer)
+        self._while_empty = while_empty
         self.ax = self.figure.add_subplot()
         self.span: tuple[float, float] | None = None
         self._drawn: Sequence[Spectrum] = []
@@ -54,6 +55,9 @@ class SpectrumCanvas(ThemedCanvas):
             draw_heat_map(self.ax, spectra[0], log=style.get("log", False))
         elif spectra:
             draw_spectra(self.ax, spectra, **style)
+        else:
+            self.ax.set_axis_off()
+            self.ax.text(0.5, 0.5, self._while_empty, ha="center", va="center", color="gray")
         self.mark(self.span)
         self.refresh()
 

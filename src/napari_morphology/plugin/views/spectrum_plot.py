@@ -34,6 +34,7 @@ from napari_morphology.plugin.model.spectrum_link import Link
 from napari_morphology.plugin.views.size_highlight import SizeHighlight
 from napari_morphology.plugin.views.spectrum_canvas import DRAG_HINT, SpectrumCanvas
 from napari_morphology.plugin.views.spectrum_table import spectrum_table
+from napari_morphology.plugin.views.table_model import compact_rows
 from napari_morphology.plugin.views.themed_canvas import docked
 from napari_morphology.workflow.output import export_spectra
 from napari_morphology.workflow.spectrum_files import load_spectrum, save_spectrum
@@ -59,7 +60,7 @@ class SpectrumPlot(QWidget):
         self._viewer = viewer
         self._links: dict[Spectrum, Link] = {}
         self._drawn_frames: list[list[int]] = []
-        self.canvas = SpectrumCanvas(viewer)
+        self.canvas = SpectrumCanvas(viewer, "Measure a spectrum, or tick one in the list.")
         self.curve = QComboBox()
         self.curve.addItems(list(_VIEWS))
         self.log = QCheckBox("Log")
@@ -101,9 +102,7 @@ class SpectrumPlot(QWidget):
         )
         self.table.horizontalHeader().setStretchLastSection(True)
         self.table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.table.verticalHeader().hide()
-        self.table.verticalHeader().setMinimumSectionSize(18)
-        self.table.verticalHeader().setDefaultSectionSize(18)
+        compact_rows(self.table)
         self.list.setStyleSheet("QListWidget::item { padding: 0; margin: 0; }")
         self.toolbar, buttons = QHBoxLayout(), QHBoxLayout()
         for widget in (self.curve, self.log, self.follow):

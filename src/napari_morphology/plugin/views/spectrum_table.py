@@ -26,17 +26,18 @@ from napari_morphology.core.checks import require_memory
 from napari_morphology.core.labels import compact
 from napari_morphology.core.progress import Progress, steps, tracking
 from napari_morphology.granulometry.spectrum import Spectrum
-from napari_morphology.granulometry.tables import axis_of
+from napari_morphology.granulometry.tables import axis_of, bin_columns
 from napari_morphology.plugin.gui.rows import text_label
 from napari_morphology.plugin.gui.run_panel import QuietPanel, Task
 from napari_morphology.plugin.gui.save_dialog import ask_and_save
-from napari_morphology.plugin.model.layers import layer_data
+from napari_morphology.plugin.model.layers import is_name, layer_data
 from napari_morphology.plugin.model.spectrum_link import Link
 from napari_morphology.plugin.views.size_highlight import SizeHighlight
 from napari_morphology.plugin.views.spectrum_canvas import DRAG_HINT, SpectrumCanvas
-from napari_morphology.plugin.views.table_model import TableModel
+from napari_morphology.plugin.views.table_model import TableModel, compact_rows
 from napari_morphology.plugin.views.themed_canvas import docked
 from napari_morphology.workflow.output import write_csv
+from napari_morphology.workflow.study_plot import parameter_title
 
 DOCK_NAME = "Table of spectra"
 _MOST_OVERLAID = 8
@@ -52,7 +53,7 @@ class SpectrumTable(QWidget):
         self._labels: Labels | None = None
         self.model = TableModel(pd.DataFrame())
         self.view = QTableView(selectionBehavior=QTableView.SelectionBehavior.SelectRows)
-        self.canvas = SpectrumCanvas(viewer)
+        self.canvas = SpectrumCanvas(viewer, "Select a row to see its spectrum.")
         self.alone = QCheckBox("Selected label only")
         self.column = QComboBox(minimumWidth=170)
         self.paint_button = QPushButton("Paint on objects")
@@ -69,9 +70,7 @@ class SpectrumTable(QWidget):
         viewer.layers.events.removed.connect(self._unlink)
 
     def _lay_out(self) -> None:
-        self.view.verticalHeader().hide()
-        self.view.verticalHeader().setMinimumSectionSize(18)
-        self.view.verticalHeader().setDefaultSectionSize(18)
+        compact_rows(self.view)
         self.view.horizontalHeader().setResizeContentsPrecision(20)
         splitter, toolbar, layout = QSplitter(), QHBoxLayout(), QVBoxLayout(self)
         splitter.addWidget(self.view)
@@ -89,19 +88,24 @@ class SpectrumTable(QWidget):
     ) -> None:
         """Show a table, given the spectrum of each of its rows."""
         self._spectrum_at = spectrum_at
-        self.model = TableModel(table)
         self._axes = {name: axis for name in table if (axis := axis_of(name)) is not None}
+        self.model = TableModel(table, _titles(table, spectrum_at(0), self._axes, link))
         self._set_link(link)
         self.view.setModel(self.model)
+        for place, name in enumerate(table):
+            # The headings have the unit.
+            self.view.setColumnHidden(place, name == "unit")
         self.view.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.view.setSortingEnabled(True)
         self.view.resizeColumnsToContents()
         self.view.selectionModel().selectionChanged.connect(self._show_selection)
         self.column.clear()
-        self.column.addItems([name for name in table if name not in ("unit", *self._axes)])
-        self.column.setCurrentText("physical_mean")
+        for name in table:
+            if name not in ("unit", "label", *self._axes):
+                self.column.addItem(self.model.title(name), name)
+        self.column.setCurrentIndex(self.column.findData("physical_mean"))
         self.canvas.plot([])
-        self.say("Select a row to see its spectrum.")
+        self.say("")
 
     def say(self, text: str) -> None:
         self.message.value = text
@@ -188,9 +192,10 @@ class SpectrumTable(QWidget):
         self.say("")
 
     def _paint_task(self) -> Task:
-        link, table, column = self._link, self.model.table, self.column.currentText()
+        link, table, column = self._link, self.model.table, self.column.currentData()
         assert link is not None
-        name, sliders = f"{link.call.layer.name} {column}", {}
+        title = self.model.title(column)
+        name, sliders = f"{link.call.layer.name} {title[0].lower()}{title[1:]}", {}
         position = self._position_of((self._selected_rows() or [0])[-1])
         for key, axis in self._axes.items():
             if (own := link.layer_axis(axis)) is not None:
@@ -221,6 +226,21 @@ class SpectrumTable(QWidget):
 
     def _ask_where_to_save(self) -> None:
         self.say(ask_and_save(self, "spectra", {"Table (*.csv)": ".csv"}, self.save))
+
+
+def _titles(
+    table: pd.DataFrame, example: Spectrum, axes: dict[str, int], link: Link | None
+) -> dict[str, str]:
+    titles = {name: parameter_title(name, example) for name in table}
+    for name, size in zip(bin_columns(example), example.sizes.tolist(), strict=True):
+        titles[name] = f"{'Dark ' * name.startswith('dark_')}{size:.4g} {example.unit}"
+    if link is None:
+        return titles
+    for name, axis in axes.items():
+        own = link.layer_axis(axis)
+        label = "channel" if own is None else link.call.geometry.axis_labels[own]
+        titles[name] = label.capitalize() if is_name(label) else f"Axis {own}"
+    return titles
 
 
 def _painted(labels: NDArray, table: pd.DataFrame, column: str, axes: dict[str, int]) -> NDArray:

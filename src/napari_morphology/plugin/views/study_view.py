@@ -16,7 +16,7 @@ from qtpy.QtWidgets import (
 
 from napari_morphology.plugin.gui.rows import text_label
 from napari_morphology.plugin.gui.run_panel import explain
-from napari_morphology.plugin.views.table_model import TableModel
+from napari_morphology.plugin.views.table_model import TableModel, compact_rows
 from napari_morphology.plugin.views.themed_canvas import ThemedCanvas, docked
 from napari_morphology.workflow.study_plot import parameter_title
 from napari_morphology.workflow.study_result import PARAMETERS, Study
@@ -26,9 +26,6 @@ _TABLES = ("By condition", "Images", "Correlations", "Between spectra")
 
 
 class _StudyModel(TableModel):
-    def title(self, column: str) -> str:
-        return column.replace("_", " ")
-
     def digits(self, column: str) -> int:
         # Conditions that are close must still read as different.
         return 12 if column == "condition" else 4
@@ -58,9 +55,7 @@ class StudyView(QWidget):
         self.save_button.clicked.connect(self._ask_where_to_save)
 
     def _lay_out(self) -> None:
-        self.table.verticalHeader().hide()
-        self.table.verticalHeader().setMinimumSectionSize(18)
-        self.table.verticalHeader().setDefaultSectionSize(20)
+        compact_rows(self.table)
         toolbar, body, layout = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
         for widget in (self.spectrum, self.parameter, self.pooled):
             toolbar.addWidget(widget)

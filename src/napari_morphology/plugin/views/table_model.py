@@ -1,17 +1,25 @@
 """A pandas table as Qt's views see it."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from qtpy.QtCore import QAbstractTableModel, Qt
+from qtpy.QtWidgets import QTableView
+
+_ROW_HEIGHT = 18
 
 
 class TableModel(QAbstractTableModel):
-    """Read-only and sortable. `order` has the table's row for each line of the view."""
+    """Read-only and sortable. `order` has the table's row for each line of the view.
 
-    def __init__(self, table: pd.DataFrame) -> None:
+    `titles` has the headings of those columns whose names will not do.
+    """
+
+    def __init__(self, table: pd.DataFrame, titles: Mapping[str, str] | None = None) -> None:
         super().__init__()
+        self._titles = titles or {}
         self.table = table
         self.order = np.arange(len(table))
 
@@ -21,7 +29,7 @@ class TableModel(QAbstractTableModel):
         self.endResetModel()
 
     def title(self, column: str) -> str:
-        return str(column)
+        return self._titles.get(column, column.replace("_", " ").capitalize())
 
     def digits(self, column: str) -> int:
         return 5
@@ -33,9 +41,12 @@ class TableModel(QAbstractTableModel):
         return len(self.table.columns)
 
     def headerData(self, section: int, orientation: Any, role: int = 0) -> Any:
-        if role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal:
-            return self.title(self.table.columns[section])
-        return None
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        column = self.table.columns[section]
+        if role == Qt.ItemDataRole.ToolTipRole:
+            return f"In a saved table: {column}"
+        return self.title(column) if role == Qt.ItemDataRole.DisplayRole else None
 
     def data(self, index: Any, role: int = 0) -> Any:
         if role != Qt.ItemDataRole.DisplayRole:
@@ -60,3 +71,11 @@ class TableModel(QAbstractTableModel):
             held, [self.index(int(lines[before[cell.row()]]), cell.column()) for cell in held]
         )
         self.layoutChanged.emit()
+
+
+def compact_rows(view: QTableView) -> None:
+    """Low rows without numbers: a dock under the canvas has little height."""
+    header = view.verticalHeader()
+    header.hide()
+    header.setMinimumSectionSize(_ROW_HEIGHT)
+    header.setDefaultSectionSize(_ROW_HEIGHT)
