@@ -165,6 +165,12 @@ def test_other_measurements_are_tables_too(operation, arguments, column):
     )
 
 
+def test_a_column_that_only_a_later_file_has_keeps_its_place():
+    write("a.tif"), write("b.tif", axes="TYX")
+    points = recipe("find_template", template=np.ones((1, 1)), threshold=0)
+    assert list(mm.run_batch(points, ".", "out").table) == ["file", "t", "y", "x"]
+
+
 def test_the_levels_of_a_pyramid_get_a_folder():
     write("a.tif", Y=1, X=1)
     (file,) = mm.run_batch(recipe("approximation_pyramid", levels=1), "a.tif", "out").files

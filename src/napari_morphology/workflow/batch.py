@@ -170,7 +170,8 @@ def _inputs_by_file(
     files: list[Path], inputs: Mapping[str, PathLike | int]
 ) -> dict[Path, dict[str, Path | int]]:
     """A file that is another one's second input, such as its mask, is no work of its own."""
-    channels, paths = {}, {}
+    channels: dict[str, int] = {}
+    paths: dict[str, PathLike] = {}
     for name, value in inputs.items():
         if isinstance(value, Integral):
             channels[name] = whole_number(f"The channel of the input {name!r}", value, 0)
@@ -205,5 +206,19 @@ def _report(outcomes: Sequence[Outcome], path: Path) -> BatchReport:
     if not tables:
         return report
     table = pd.concat([part for part in tables if len(part)] or tables, ignore_index=True)
+    table = table[[name for name in _merged(tables) if name in table]]
     write_csv(table, path)
     return replace(report, table=table, table_path=path)
+
+
+def _merged(headers: Iterable[Iterable[str]]) -> list[str]:
+    """All names once. One that only some files have, such as "z", keeps its place in theirs."""
+    merged: list[str] = []
+    for header in headers:
+        place = len(merged)
+        for name in reversed(list(header)):
+            if name in merged:
+                place = merged.index(name)
+            else:
+                merged.insert(place, name)
+    return merged

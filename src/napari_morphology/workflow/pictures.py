@@ -168,7 +168,8 @@ def _read_plain(path: Path) -> Picture:
         raise ValueError("it is neither a PNG nor a JPEG, nor named .tif.") from None
     with file:
         # Inks are no colors, and the fourth is no opacity.
-        data = file.read(index=0, mode="RGB" if file.metadata(0)["mode"] == "CMYK" else None)
+        is_cmyk = file.metadata(0)["mode"] == "CMYK"
+        data = file.read(index=0, mode="RGB") if is_cmyk else file.read(index=0)
     if data.dtype == np.uint8 and _is_16_bit_png(path):
         raise ValueError("a PNG with several channels of 16 bits would lose 8; save it as TIFF.")
     if data.ndim == 3 and data.shape[-1] == 2:
