@@ -127,3 +127,9 @@ def test_skeletons_and_hulls_of_a_labels_layer_keep_the_ids():
     assert_array_equal(mm.apply(mm.skeletonize, layer).data, mm.label_skeletonize(layer.data))
     assert_array_equal(mm.apply(mm.convex_hull, layer).data, mm.label_convex_hull(layer.data))
     assert (mm.apply(mm.convex_hull, layer, per_object=False).data == 1).all()
+
+
+@pytest.mark.parametrize("name", ["h_maxima", "h_minima", "watershed"])
+def test_the_first_depth_follows_the_range_of_the_layer(name, viewer, open_widget):
+    viewer.add_image(data.coins() / 255, contrast_limits=(0, 1))
+    assert open_widget(name).form.controls["h"].value() == 0.078

@@ -88,7 +88,9 @@ def impulse_noise(
 )
 def gaussian_noise(
     image: Image,
-    sigma: Annotated[float, Setting(label="Standard deviation", minimum=0, initial=10)],
+    sigma: Annotated[
+        float, Setting(label="Standard deviation", minimum=0, initial=10, unit="gray")
+    ],
     *,
     seed: Seed = None,
     **options: Unpack[AlphaOptions],

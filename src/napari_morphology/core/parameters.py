@@ -42,7 +42,7 @@ class Setting:
         less. It may be a function of the smallest pixel size, for a physical quantity.
     unit
         A "length" or an "area" (a volume, in 3D) is physical when `spacing` is given. "bins"
-        are the radii of a sieve.
+        are the radii of a sieve. A "gray" difference has a first value that is meant for 8 bits.
     advanced
         The control is folded away at first.
     only_if
@@ -53,7 +53,7 @@ class Setting:
     minimum: float | None = None
     maximum: float | None = None
     initial: Any = None
-    unit: Literal["length", "area", "bins"] | None = None
+    unit: Literal["length", "area", "bins", "gray"] | None = None
     advanced: bool = False
     only_if: tuple[Any, ...] = ()
 

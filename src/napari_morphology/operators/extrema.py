@@ -18,7 +18,7 @@ from napari_morphology.core.propagation import grow_within, reconstruct, reconst
 from napari_morphology.core.space import as_connectivity
 from napari_morphology.operators.arguments import for_each_channel
 
-Height = Annotated[float, Setting(label="Height", minimum=0, initial=20)]
+Height = Annotated[float, Setting(label="Height", minimum=0, initial=20, unit="gray")]
 
 
 def find_peaks(

@@ -61,7 +61,7 @@ def watershed(
     markers: Annotated[ArrayLike | None, Kind.LABELS | Kind.MASK | Kind.POINTS] = None,
     *,
     mask: OptionalMask = None,
-    h: Annotated[float, Setting(label="Least depth", minimum=0, initial=20)] = 0,
+    h: Annotated[float, Setting(label="Least depth", minimum=0, initial=20, unit="gray")] = 0,
     lines: bool = False,
     **options: Unpack[ConnectivityOptions],
 ) -> NDArray:

@@ -27,7 +27,7 @@ DEFAULT_TOLERANCE = 50
 def blacken_background(
     image: Image,
     color: BackgroundColor = 0,
-    tolerance: Annotated[float, Setting(minimum=0)] = DEFAULT_TOLERANCE,
+    tolerance: Annotated[float, Setting(minimum=0, unit="gray")] = DEFAULT_TOLERANCE,
     **options: Unpack[AlphaOptions],
 ) -> NDArray:
     """Make every pixel black that has nearly the color of the background.

@@ -114,8 +114,7 @@ class GrayLevelsControl(NumberControl):
 
     @classmethod
     def accepts(cls, parameter: Parameter, operation: Operation) -> bool:
-        named = operation.name, parameter.name
-        return named in {("blacken_background", "tolerance"), ("gaussian_noise", "sigma")}
+        return parameter.setting.unit == "gray"
 
     def follow(self, target: Target) -> None:
         if isinstance(target.layer, Image) and self._dtype != str(target.layer.dtype):
