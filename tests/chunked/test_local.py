@@ -128,7 +128,21 @@ def test_tiles_that_are_masks_do_not_make_one():
         mm.boundary(lazy(halves))
 
 
+def test_an_input_in_memory_may_change_after_the_call():
+    marker = mask()
+    result = mm.geodesic_dilation(marker, lazy(mask(1)), ELL)
+    marker[:] = False
+    assert_same(result, mm.geodesic_dilation(mask(), mask(1), ELL))
+
+
+def test_settings_as_a_yaml_file_gives_them():
+    with dask.config.set({TILE_SETTING: "1e2", "morphology.memory": None}):
+        assert np.prod(mm.erosion(lazy(gray(), 99), ELL).chunksize) <= 100
+
+
 def test_wrong_arguments_are_refused_by_the_call():
+    with pytest.raises(TypeError, match="axes must be a number"):
+        mm.erosion(lazy(gray()), ELL, axes="yx")
     with pytest.raises(ValueError, match=r"shape \(27, 35, 3\), so its last axis may be color"):
         mm.erosion(lazy(colors()), ELL)
     with pytest.raises(ValueError, match=r"other has shape \(27, 30\)"):

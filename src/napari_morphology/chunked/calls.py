@@ -14,6 +14,7 @@ from napari_morphology.chunked.sources import as_chunked
 from napari_morphology.chunked.tiling import Halo
 from napari_morphology.color.pixels import as_channel_axis
 from napari_morphology.core.catalog import Family, Operation, find_operation
+from napari_morphology.core.checks import whole_number
 from napari_morphology.core.lazy import known_to_be_no_masks
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.progress import portion
@@ -114,7 +115,8 @@ class LazyCall:
         free = [axis for axis in every if axis != self.channel_axis]
         candidates: list[Sequence[int]] = [every, free, free[len(free) - len(own) :]]
         if self.arguments.get("axes") is not None:
-            candidates.insert(2, sorted(np.atleast_1d(self["axes"]) % len(shape)))
+            named = [whole_number("axes", axis) for axis in np.atleast_1d(self["axes"]).tolist()]
+            candidates.insert(2, sorted(axis % len(shape) for axis in named))
         for axes in candidates:
             if own == tuple(shape[axis] for axis in axes):
                 return tuple(axes)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import dask.array as da
+import numpy as np
 
 import napari_morphology as mm
 from napari_morphology.chunked.calls import LazyCall
@@ -12,6 +13,7 @@ from napari_morphology.chunked.mapping import GLOBAL, load, map_tiles
 from napari_morphology.chunked.opacity import convert_with_opacity, has_scaled_opacity
 from napari_morphology.chunked.otsu import threshold_across_tiles
 from napari_morphology.chunked.refusals import has_room, require_room, require_room_for_all
+from napari_morphology.chunked.scheduling import memory_here
 from napari_morphology.chunked.settling import is_geodesic_pair, settled
 from napari_morphology.chunked.spectra import is_spectrum, lazy_spectrum
 from napari_morphology.chunked.tiling import Tiling
@@ -21,6 +23,7 @@ from napari_morphology.core.parameters import Kind
 from napari_morphology.core.progress import portion, steps
 from napari_morphology.preprocessing.convolution import LARGEST_DIRECT_KERNEL, as_kernel
 
+_ROOM_PER_COPY = 4
 _NO_ARRAY = Kind.TABLE | Kind.POINTS | Kind.OTHER
 # The global operations that have a way of their own for frames that do not fit.
 _ACROSS_TILES = {**ACROSS_TILES, mm.threshold: threshold_across_tiles}
@@ -43,7 +46,7 @@ def run_lazily(operation: Operation, arguments: Mapping[str, Any]) -> Any:
     if across is None and _reach(call.given(treat_as="gray", max_value=1)) is None:
         require_room(call, frames)
     with portion(0, 0.2 if across else 1):
-        call = settled(call)
+        call = settled(_as_they_are_now(call))
     if has_scaled_opacity(call):
         return convert_with_opacity(call)
     reach = _reach(call)
@@ -61,6 +64,14 @@ def _needs_everything(call: LazyCall) -> bool:
     if call.is_of(mm.size_map) and (is_ordered(call.arguments) or "mask" in call.images):
         return True
     return operation.joins_frames or bool(operation.gives & _NO_ARRAY) or call.has_points
+
+
+def _as_they_are_now(call: LazyCall) -> LazyCall:
+    """A lazy result reads its inputs later, when one in memory may have been painted on."""
+    arrays = {name: call[name] for name in call.images if isinstance(call[name], np.ndarray)}
+    if _ROOM_PER_COPY * sum(array.nbytes for array in arrays.values()) > memory_here():
+        return call
+    return call.given(**{name: array.copy() for name, array in arrays.items()})
 
 
 def _reach(call: LazyCall) -> Any:

@@ -38,7 +38,7 @@ def memory_here() -> int:
     free, worker = free_memory(), _worker()
     if worker and worker.memory_manager.memory_limit:
         free = min(free, worker.memory_manager.memory_limit)
-    return min(free, parse_bytes(dask.config.get(MEMORY_SETTING, free)))
+    return min(free, parse_bytes(dask.config.get(MEMORY_SETTING, None) or free))
 
 
 def memory_for_a_task() -> int:

@@ -55,7 +55,7 @@ class Tiling:
         shape = tuple(array.shape)
         # Half of the memory is left for the halo.
         fitting = memory_for_a_task() / 2 / working_memory((1,), array.dtype)
-        most = min(dask.config.get(TILE_SETTING, _TILE_PIXELS), fitting) / growth
+        most = min(float(dask.config.get(TILE_SETTING, None) or _TILE_PIXELS), fitting) / growth
         store = store_of(array)
         tile = list(
             store.chunks if isinstance(store, Computed) else getattr(array, "chunksize", shape)
