@@ -203,6 +203,8 @@ def test_what_cannot_run_is_refused_by_name(old, new, message, tmp_path):
 def test_an_image_that_we_did_not_make_has_no_recipe():
     with pytest.raises(ValueError, match="“raw” has no recipe"):
         mm.Recipe.of(Image(noise(4, 4), name="raw"))
+    with pytest.raises(TypeError, match="Each of these layers has its own recipe"):
+        mm.Recipe.of(mm.apply(mm.invert, [Image(noise(4, 4)), Image(noise(4, 4))]))
 
 
 def test_a_recipe_is_not_built_by_hand():
@@ -231,9 +233,13 @@ def test_a_recipe_holds_the_defaults_and_does_not_recite_them():
 def test_apply_stores_the_white_level_that_it_found(function, keywords, channels, reloaded):
     data = noise(6, 6, channels).astype(np.uint16) * 16
     data[..., 3:] = 65535
-    result = mm.apply(function, Image(data, rgb=True), **keywords)
+
+    def applied(image, **more):
+        made = mm.apply(function, Image(image, rgb=True), **keywords, **more)
+        return made[2] if isinstance(made, list) else made
+
+    result, dim = applied(data), applied(data // 8, max_value=4095)
     assert_array_equal(reloaded(result).run(data), result.data)
-    dim = mm.apply(function, Image(data // 8, rgb=True), **keywords, max_value=4095)
     assert_array_equal(reloaded(result).run(data // 8), dim.data)
     assert '"max_value": 4095' in reloaded(result).to_json()
 

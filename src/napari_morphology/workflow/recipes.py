@@ -52,6 +52,8 @@ class Recipe:
     @classmethod
     def of(cls, result: Any) -> "Recipe":
         """The recipe of a layer, spectrum or table that a widget or `apply` has made."""
+        if isinstance(result, list):
+            raise TypeError("Each of these layers has its own recipe; pass one, as result[0].")
         last = result if isinstance(result, Step) else history_of(result)
         if last is None:
             name = getattr(result, "name", None)
