@@ -21,6 +21,8 @@ def public_names():
     names = defaultdict(set)
     for operation in all_operations():
         names[operation.function.__module__].add(operation.name)
+        # Modules imported below look operations up, and the stub may have an old place for one.
+        setattr(napari_morphology, operation.name, operation.function)
     for module in pkgutil.walk_packages(napari_morphology.__path__, "napari_morphology."):
         names[module.name].update(vars(importlib.import_module(module.name)).get("__all__", ()))
     return [(module, name) for module in sorted(names) for name in sorted(names[module])]
