@@ -37,7 +37,7 @@ def cluster():
 @pytest.fixture
 def client(cluster):
     with Client(cluster) as connected:
-        connected.wait_for_workers(2)
+        connected.wait_for_workers(2, timeout=120)
         yield connected
 
 
@@ -93,6 +93,7 @@ def test_a_worker_may_be_killed_part_way(client, tmp_path, monkeypatch):
     mm.write_ome_zarr(mm.white_tophat(lazy(image, 8), DISK), path, progress=kill_one)
     assert not victims
     assert_same(mm.read_ome_zarr(path).data, mm.white_tophat(image, DISK))
+    client.wait_for_workers(2, timeout=120)
     victims = list(client.run(os.getpid).values())[:1]
     found = mm.pattern_spectrum(lazy(image, 8), max_size=1, progress=kill_one)
     assert not victims
