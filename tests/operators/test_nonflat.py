@@ -98,6 +98,13 @@ def test_a_slope_goes_and_a_spot_stays(shape):
     assert np.abs(inverted.astype(int) - objects).max() <= 1
 
 
+def test_floats_from_0_to_1_give_what_uint8_gives(rng):
+    image = random_image(rng, (30, 40))
+    expected = mm.subtract_background(image, 6)
+    assert expected.max() > 200
+    assert_allclose(mm.subtract_background(image / 255, 6) * 255, expected, atol=0.501)
+
+
 def test_the_radius_is_physical(rng):
     volume = random_image(rng, (6, 12, 13), "u2")
     element = mm.rolling_ball(2, ndim=3, spacing=(2, 0.5, 0.5))

@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
+from napari_morphology.color.options import WhiteOptions
+from napari_morphology.color.pixels import white_level
 from napari_morphology.core.arrays import as_array
 from napari_morphology.core.catalog import Family, operation
 from napari_morphology.core.options import BorderOptions, SpacingOptions, space_of
@@ -16,7 +18,7 @@ from napari_morphology.operators.basic import closing, opening
 from napari_morphology.operators.residues import black_tophat, white_tophat
 
 
-class BackgroundOptions(BorderOptions, SpacingOptions, total=False):
+class BackgroundOptions(BorderOptions, SpacingOptions, WhiteOptions, total=False):
     pass
 
 
@@ -65,8 +67,9 @@ def subtract_background(
     shape : str
         What is rolled: a "ball" or a "paraboloid".
     height : float, optional
-        Its height in gray values, by default the radius in pixels. A higher one follows a steeper
-        background. For floats from 0 to 1, choose a height below 1.
+        Its height in gray values, where a higher one follows a steeper background. By default it
+        is the radius in pixels, scaled down in proportion if the white level is below 255. So
+        floats from 0 to 1 give what the same image gives as uint8.
     polarity : str
         The objects are "bright", or "dark" on a light background. Either come out bright on 0.
     output : str
@@ -79,12 +82,13 @@ def subtract_background(
     """
     array = as_array(image)
     space = space_of(array, options)
+    white = white_level(array, options["max_value"])
     if height is None:
-        height = radius / min(space.spacing)
+        height = radius / min(space.spacing) * min(white / 255, 1)
     make = rolling_ball if shape == "ball" else paraboloid
     element = make(radius, height, ndim=space.ndim, spacing=space.spacing)
     passed: dict[str, Any] = {**options, "axes": space.axes}
-    del passed["spacing"]
+    del passed["spacing"], passed["max_value"]
     if output == "background":
         return (closing if polarity == "dark" else opening)(array, element, **passed)
     return (black_tophat if polarity == "dark" else white_tophat)(array, element, **passed)
