@@ -201,7 +201,7 @@ def test_compare_orderings(viewer, open_widget, click_run, image):
     noisy = mm.impulse_noise(image, 0.4, seed=0, **COLOR)
     for row, name in [(1, "marginal"), (2, "luminance")]:
         result = mm.alternating_filter(noisy, mm.disk(1), ordering=name, **COLOR)
-        assert_array_equal(viewer.layers[f"slide {name}"].data, result)
+        assert_array_equal(viewer.layers[f"{name}: slide"].data, result)
         assert widget.table.verticalHeaderItem(row).text() == name
         shown = [float(widget.table.item(row, column).text()) for column in range(3)]
         false = mm.count_false_colors(noisy, result)

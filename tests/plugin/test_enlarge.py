@@ -129,3 +129,8 @@ def test_comparing_a_mask_and_then_labels(viewer, open_widget, click_run, rng):
     for box in boxes.values():
         box.value = False
     assert click_run(widget) == "Tick the methods to compare."
+
+
+def test_a_tie_has_no_winner(viewer, open_widget, click_run):
+    viewer.add_image(np.pad(np.ones((1, 30), bool), 9))
+    assert click_run(open_widget("compare_interpolators")).startswith("All methods score the same")

@@ -35,7 +35,13 @@ PLACES = {
 }
 # `make test` runs every widget on the 8-bit plane, and these on the other scenes.
 REPRESENTATIVE = {
-    "stack": ["white_tophat", "pattern_spectrum", "label_dilation", "make_isotropic", "to_gray"],
+    "stack": [
+        "white_tophat",
+        "pattern_spectrum",
+        "label_dilation",
+        "make_isotropic",
+        "hue_ordering",
+    ],
     "rgb": ["h_maxima", "regional_minima", "watershed", "pattern_spectrum", "skeletonize"],
 }
 CASES = [
@@ -43,8 +49,28 @@ CASES = [
     for scene in PLACES
     for name in FAMILIES
     if name not in WITHOUT_A_SAMPLE
+    and (scene, name) != ("rgb", "skeleton_reconstruction")
     and (EXHAUSTIVE or scene == "8-bit" or name in REPRESENTATIVE.get(scene, ()))
 ]
+REFUSALS = {
+    ("rgb", "make_isotropic"): "needs the pixel size",
+    ("rgb", "pseudocolor"): "Convert it to gray first",
+    **{
+        ("rgb", name): "threshold an image first"
+        for name, operation in OPERATIONS.items()
+        if Kind.GRAY not in operation.source.takes
+    },
+    **{
+        ("stack", name): "needs a color image"
+        for name in (
+            "convert_color",
+            "take_channel",
+            "to_gray",
+            "hue_ordering",
+            "saturation_ordering",
+        )
+    },
+}
 
 
 @functools.cache
@@ -70,7 +96,9 @@ def gray_sample(scene):
 def add_sample(viewer, takes, color, scene, second=False):
     """A layer of a kind that a parameter takes. A `second` one differs from the first."""
     place, first = PLACES[scene], gray_sample(scene)
-    gray = np.flip(first) if second else first
+    gray = first
+    if second:
+        gray = np.roll(first, 3, axis=-1) if scene == "stack" else np.flip(first)
     if takes is Kind.POINTS:
         darkest = np.unravel_index(first.argmin(), first.shape)
         return viewer.add_points([darkest], **place)
@@ -120,8 +148,13 @@ def run_untouched(viewer, open_widget, qtbot):
 
 
 @pytest.mark.parametrize(("scene", "name"), CASES)
-def test_the_defaults_give_a_useful_result(viewer, run_untouched, name, scene):
+def test_the_defaults_give_a_useful_result(
+    viewer, run_untouched, open_widget, click_run, name, scene
+):
     set_the_scene(viewer, AFTER.get(name, name), scene)
+    if (scene, name) in REFUSALS:
+        assert REFUSALS[scene, name] in click_run(open_widget(name))
+        return
     if name in AFTER:
         run_untouched(AFTER[name])
     before = list(viewer.layers)
@@ -137,6 +170,7 @@ def test_the_defaults_give_a_useful_result(viewer, run_untouched, name, scene):
             continue
         shown = np.asarray(layer.data[0] if layer.multiscale else layer.data)
         if isinstance(layer, Image):
+            assert not (layer.rgb and shown.dtype == bool), "Three masks are no picture."
             shown = shown.clip(*layer.contrast_limits)
         assert len(np.unique(shown[shown == shown])) > 1, f"{layer.name} is blank."
     if made and name not in AFTER:

@@ -8,6 +8,7 @@ from qtpy.QtWidgets import QFileDialog
 
 import napari_morphology as mm
 from napari_morphology.chunked import viewing
+from napari_morphology.plugin.docks.saving import zarr_layer
 from tests.chunked.images import colors, gray, lazy, mask
 
 STACK = gray(0, (6, 27, 35))
@@ -90,6 +91,12 @@ def test_any_layer_is_saved_and_opened_again(
     (layer,) = viewer.layers
     assert (layer.axis_labels, tuple(layer.scale)) == (("c", "y", "x"), (1, 3, 3))
     assert str(layer.units[-1]) == "nanometer"
+
+
+def test_the_contrast_slider_suits_a_dim_image(tmp_path):
+    mm.write_ome_zarr(gray() % 200, tmp_path / "dim.zarr", "YX")
+    layer = zarr_layer(mm.read_ome_zarr(tmp_path / "dim.zarr"), "dim")
+    assert 199 <= layer.contrast_limits_range[1] < 2000
 
 
 def test_a_lazy_image_is_not_taken_for_a_mask(viewer, open_widget):

@@ -9,7 +9,7 @@ from napari_morphology.core.catalog import Operation
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.signature import Parameter
 from napari_morphology.plugin.controls import Control, Target
-from napari_morphology.plugin.gui.rows import narrow
+from napari_morphology.plugin.gui.rows import narrow, show_name_ends
 from napari_morphology.plugin.model.layers import kinds_of
 
 
@@ -24,6 +24,7 @@ class LayerControl(Control):
         super().__init__(parameter, viewer)
         self.combo = ComboBox(choices=self._choices, label=self.label)
         self.rows = [narrow(self.combo)]
+        show_name_ends(self.combo.native)
         self._chosen_by_user = False
         self.combo.native.activated.connect(self._remember_choice)
 

@@ -12,6 +12,7 @@ from qtpy.QtWidgets import QFrame, QScrollArea, QSizePolicy, QVBoxLayout, QWidge
 from napari_morphology.chunked.viewing import ready_to_show
 from napari_morphology.core.catalog import Family, Operation, find_operation
 from napari_morphology.core.lazy import finest_level, is_lazy
+from napari_morphology.core.parameters import Kind
 from napari_morphology.core.progress import Progress, tracking
 from napari_morphology.plugin.docks.form import Form
 from napari_morphology.plugin.docks.preview import Preview
@@ -100,7 +101,8 @@ class OperationWidget(DockWidget):
         super().__init__(viewer, operation.summary)
         self.form = Form(operation, self.viewer)
         self.add_part(self.form)
-        self.add_preview(self.form, self.form.call)
+        if operation.gives not in (Kind.TABLE, Kind.OTHER):
+            self.add_preview(self.form, self.form.call)
         self.notice = text_label()
         self.add_part(self.notice)
         self._noticed: Any = None

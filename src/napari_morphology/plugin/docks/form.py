@@ -24,7 +24,7 @@ from napari_morphology.plugin.model.layers import is_preview
 
 _FROM_THE_LAYER = {"axes", "spacing", "unit", "channel_axis", "alpha", "progress"}
 # Their own refusals speak of arguments that a widget does not show.
-_NEED_COLOR = {"convert_color", "take_channel"}
+_NEED_COLOR = {"convert_color", "take_channel", "to_gray"}
 _NEED_CALIBRATION = {"make_isotropic", "make_labels_isotropic"}
 _LAYER_EVENTS = ("scale", "units", "affine", "axis_labels", "data")
 

@@ -7,7 +7,6 @@ from magicgui.widgets import CheckBox, Container
 from napari.layers import Image, Labels, Layer
 from qtpy.QtCore import QEvent, QObject, QTimer
 
-from napari_morphology.core.parameters import Kind
 from napari_morphology.granulometry.report import readable_parameters
 from napari_morphology.granulometry.spectrum import Spectrum
 from napari_morphology.plugin.gui.job import Job, is_compiling
@@ -20,7 +19,6 @@ from napari_morphology.plugin.presenters import finish
 
 _DEBOUNCE_MS = 150
 _POLL_MS = 30
-_NO_PICTURE = "No preview: the result is not one picture. Press Run."
 
 
 class _WhenHidden(QObject):
@@ -151,8 +149,6 @@ class Preview(Container):
 
     def _plane_of(self, call: Call) -> PlaneCall:
         dims, layer = self._viewer.dims, call.layer
-        if call.operation.gives in (Kind.TABLE, Kind.OTHER):
-            raise NoPreviewError(_NO_PICTURE)
         if dims.ndisplay == 3 and layer.ndim > 2:
             raise NoPreviewError("The preview shows one plane; switch to the 2D view.")
         # napari lines a layer's axes up with the last ones of the world.
@@ -191,8 +187,6 @@ class Preview(Container):
             return f"{'The part in view alone' if plane.is_cut else 'This image'}: {values}."
         made = finish(result, plane.stand_in())
         layers = made if isinstance(made, list) else [made]
-        if not all(isinstance(layer, Layer) for layer in layers):
-            raise NoPreviewError(_NO_PICTURE)
         if [_build(layer) for layer in layers] == [_build(layer) for layer in self.layers]:
             for shown, layer in zip(self.layers, layers, strict=True):
                 _update(shown, layer)

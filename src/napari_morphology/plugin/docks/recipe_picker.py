@@ -5,12 +5,13 @@ from typing import Any
 
 from magicgui.widgets import Container
 from psygnal import Signal
-from qtpy.QtCore import Qt, QTimer
+from qtpy.QtCore import QTimer
 from qtpy.QtWidgets import QComboBox, QFileDialog
 
 from napari_morphology.plugin.gui.rows import (
     holding,
     labeled_column,
+    show_name_ends,
     side_by_side,
     small_button,
     text_label,
@@ -27,7 +28,6 @@ _NOTHING = "Run an operation first, or open a saved recipe."
 # Neither a measurement nor a brush stroke on some layer changes the list of layers.
 _POLL_MS = 300
 _LONGEST_LABEL = 10
-_LIST_WIDTH = 280
 
 
 def short_name(name: str) -> str:
@@ -66,9 +66,7 @@ class RecipePicker(Container):
         self.combo.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
-        # The names of results differ at their ends.
-        self.combo.view().setTextElideMode(Qt.TextElideMode.ElideLeft)
-        self.combo.view().setMinimumWidth(_LIST_WIDTH)
+        show_name_ends(self.combo)
         self.open_button = small_button("Open…", "Open a saved recipe.")
         self.steps = text_label(_NOTHING)
         row = side_by_side(holding(self.combo), self.open_button, label="Recipe")

@@ -14,6 +14,9 @@ from napari_morphology.plugin.model.layers import is_rgb, layer_data, layout_of
 from napari_morphology.workflow.history import HISTORY_KEY, SHAPE_KEY
 from napari_morphology.workflow.ome_zarr import SUFFIX, ZarrImage, read_ome_zarr, write_ome_zarr
 
+# napari finds the contrast on a coarse level, where bright spots are averaged away.
+_HEADROOM = 8
+
 
 def zarr_layer(image: ZarrImage, name: str) -> Layer:
     """A layer with the image's levels and calibration."""
@@ -26,7 +29,13 @@ def zarr_layer(image: ZarrImage, name: str) -> Layer:
         "multiscale": len(image.levels) > 1,
     }
     data = list(image.levels) if keywords["multiscale"] else image.data
-    return Labels(data, **keywords) if image.labels else Image(data, rgb=False, **keywords)
+    if image.labels:
+        return Labels(data, **keywords)
+    layer = Image(data, rgb=False, **keywords)
+    # Over all of a 16-bit range, the slider could not be moved finely enough for a dim image.
+    (black, white), (lowest, highest) = layer.contrast_limits, layer.contrast_limits_range
+    layer.contrast_limits_range = lowest, min(highest, black + _HEADROOM * (white - black))
+    return layer
 
 
 def _stored_twin(layer: Layer, image: ZarrImage) -> Layer | None:
@@ -62,7 +71,7 @@ class SavePanel(RunPanel):
     def run(self) -> None:
         layer = self._chosen()
         if layer is None or layer not in self._viewer.layers:
-            self.say("There is no layer to save.", error=True)
+            self.say("There is no layer to save; select one.", error=True)
             return
         name = file_stem(layer.name) + SUFFIX
         answer, _ = QFileDialog.getSaveFileName(

@@ -5,6 +5,7 @@ from typing import Any
 
 from magicgui.widgets import Container, Label, PushButton, Widget
 from qtpy.QtCore import Qt
+from qtpy.QtWidgets import QComboBox
 
 
 def text_label(text: str = "") -> Label:
@@ -55,3 +56,9 @@ def holding(native: Any) -> Container:
     holder.margins = (0, 0, 0, 0)
     holder.native.layout().addWidget(native)
     return holder
+
+
+def show_name_ends(combo: QComboBox) -> None:
+    """Open a list that is wide, and keeps the ends of names: that is where results differ."""
+    combo.view().setTextElideMode(Qt.TextElideMode.ElideLeft)
+    combo.view().setMinimumWidth(280)

@@ -198,8 +198,12 @@ def _add_layer(layer: Layer, viewer: Any) -> str:
 
 def _when_computed(layer: Layer) -> str:
     levels = layer.data if getattr(layer, "multiscale", False) else [layer.data]
-    if not isinstance(levels[0], da.Array) or HISTORY_KEY not in layer.metadata:
+    if HISTORY_KEY not in layer.metadata:
         return ""
+    if not isinstance(levels[0], da.Array):
+        return f" It has {len(levels)} sizes; napari shows the one that suits the zoom." * (
+            len(levels) > 1
+        )
     overview = " It is blank when you zoom far out." * is_blank(levels[-1])
     return f" Only what is in view is computed; Save result computes all of it.{overview}"
 
@@ -211,5 +215,9 @@ def _add_points(layer: Points, viewer: Any) -> str:
 
 
 @display.register(list)
-def _add_all(items: list[Any], viewer: Any) -> str:
-    return " ".join([display(item, viewer) for item in items])
+def _add_all(layers: list[Layer], viewer: Any) -> str:
+    said = [display(layer, viewer) for layer in layers]
+    if len(layers) == 1:
+        return said[0]
+    top = layers[-1]
+    return f"Added {len(layers)} layers, with “{top.name}” on top.{_when_computed(top)}"

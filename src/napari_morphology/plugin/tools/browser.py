@@ -24,6 +24,7 @@ from napari_morphology.plugin.tools import FIRST_TOOL, all_tools, tool
 _NAME = Qt.ItemDataRole.UserRole
 # In pixels, above the controls: for a few results, and for going through the families.
 _SHORT_LIST, _LONG_LIST = 112, 220
+_LIST_FRAME = 8
 # So many widgets stay alive out of sight, with their settings.
 _REMEMBERED = 6
 _WELCOME = "Choose an operation, or say what you want to do."
@@ -51,7 +52,7 @@ class Browser(QWidget):
         self._column.addWidget(self.query)
         self._column.addWidget(self.tree, stretch=1)
         self._column.addWidget(self.heading.native)
-        self.setMinimumWidth(DOCK_WIDTH + 30)
+        self.tree.setMinimumWidth(DOCK_WIDTH + 20)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
         self.query.textChanged.connect(self._list)
         self.query.returnPressed.connect(self._choose_best)
@@ -78,7 +79,8 @@ class Browser(QWidget):
         self.widget.native.show()
         self.heading.value = self.entries[name].title
         self.heading.native.setStyleSheet("font-weight: bold;")
-        self.tree.setFixedHeight(_SHORT_LIST)
+        rows = self.tree.topLevelItemCount() * self.tree.sizeHintForRow(0) + _LIST_FRAME
+        self.tree.setFixedHeight(min(rows, _SHORT_LIST))
         for old in list(self._widgets)[:-_REMEMBERED]:
             if not self._widgets[old].busy:
                 self._widgets.pop(old).native.deleteLater()
@@ -107,7 +109,7 @@ class Browser(QWidget):
         else:
             families: dict[str, QTreeWidgetItem] = {}
             for entry in self.entries.values():
-                title = entry.family.title if entry.family else "Many images"
+                title = entry.family.title if entry.family else "Recipes, batches and files"
                 if title not in families:
                     families[title] = QTreeWidgetItem(self.tree, [title])
                 families[title].addChild(_item(entry, explained=False))

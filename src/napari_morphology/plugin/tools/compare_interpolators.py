@@ -51,6 +51,8 @@ class CompareInterpolatorsWidget(DockWidget):
             layer.metadata.clear()
             self.viewer.add_layer(layer)
         self._fill_table(scores)
+        if len(scores) > 1 and scores["psnr"].nunique() == 1:
+            return "All methods score the same. If thin objects were lost, reduce by less."
         return f"The closest is {scores.index[0]}. Click a row to see that method's result."
 
     def _fill_table(self, scores: Any) -> None:

@@ -87,12 +87,16 @@ class CompareOrderingsWidget(OperatorChoiceWidget):
             for layer, source in zip(
                 made if outcome.call.channels else [made], sources, strict=True
             ):
-                layer.name = f"{source.name} {outcome.name}"
+                # The grid cuts a long name off at its end.
+                layer.name = f"{outcome.name}: {source.name}"
                 layer.name_overlay.visible = source is sources[0]
                 self._shown.append(layer)
         # At the bottom of the list, each result's channels fall into one cell of the grid.
         for index, layer in enumerate(self._shown):
             self.viewer.layers.insert(index, layer)
+        self.viewer.layers.selection = {
+            source for source in sources if source in self.viewer.layers
+        }
         self.table.fill(_COLUMNS, {outcome.name: outcome.measures for outcome in outcomes})
         self.viewer.canvas.grid.stride = len(self._shown) // len(outcomes)
         self.viewer.canvas.grid.enabled = True

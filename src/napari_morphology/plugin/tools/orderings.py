@@ -83,7 +83,8 @@ class OrderingWidget(OperatorChoiceWidget):
                 return [ready_to_show(call.compute()) for call in steps(calls)]
 
         def show(results: list[Any]) -> str:
-            return display(list(map(finish, results, calls)), self.viewer)
+            made = map(finish, results, calls)
+            return " ".join([display(layers, self.viewer) for layers in made])
 
         return work, show
 

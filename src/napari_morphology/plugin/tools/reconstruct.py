@@ -87,7 +87,7 @@ class ReconstructWidget(DockWidget):
         if origin is None:
             return
         levels = [f"level {level + 1}" for level in range(origin.decomposition.levels)]
-        for name in (*levels, "approximation"):
+        for name in (*levels, "coarse"):
             self.gains.append(float_box(1))
             self.gains[-1].label = f"Gain, {name}"
         for index, name in enumerate(origin.part_names):

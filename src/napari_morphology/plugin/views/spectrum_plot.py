@@ -103,6 +103,8 @@ class SpectrumPlot(QWidget):
         self.table.horizontalHeader().setStretchLastSection(True)
         self.table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         compact_rows(self.table)
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.list.setStyleSheet("QListWidget::item { padding: 0; margin: 0; }")
         self.toolbar, buttons = QHBoxLayout(), QHBoxLayout()
         for widget in (self.curve, self.log, self.follow):

@@ -29,7 +29,7 @@ class TableModel(QAbstractTableModel):
         self.endResetModel()
 
     def title(self, column: str) -> str:
-        return self._titles.get(column, column.replace("_", " ").capitalize())
+        return self._titles.get(column, column.replace("_", " "))
 
     def digits(self, column: str) -> int:
         return 5
