@@ -131,5 +131,11 @@ def test_recipes_repeat_what_the_widgets_did(cells, tmp_path):
 
 
 def test_the_height_starts_from_the_contrast(viewer, open_widget):
-    viewer.add_image(np.eye(5) / 2)
-    assert open_widget("h_maxima").form.controls["h"].value() == 0.05
+    faint, offset = viewer.add_image(np.eye(5) * 0.51), viewer.add_image(np.eye(5) * 255 + 9000)
+    form = open_widget("h_maxima").form
+    assert form.controls["h"].value() == 20
+    form.source.select(faint)
+    assert form.controls["h"].value() == 0.04
+    form.controls["h"].box.value = 7
+    form.source.select(offset)
+    assert form.controls["h"].value() == 7

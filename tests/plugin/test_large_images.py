@@ -102,3 +102,10 @@ def test_the_contrast_slider_suits_a_dim_image(tmp_path):
 def test_a_lazy_image_is_not_taken_for_a_mask(viewer, open_widget):
     viewer.add_image(lazy(gray()))
     assert open_widget("compare_interpolators").form.controls["treat_as"].value() == "gray"
+
+
+def test_a_tool_offers_to_save_its_lazy_result_too(viewer, open_widget, click_run):
+    viewer.add_image(lazy(gray()))
+    widget = open_widget("marginal_ordering")
+    assert "Save result" in click_run(widget)
+    assert not widget.saver.native.isHidden()

@@ -186,3 +186,13 @@ def test_a_duplicate_of_the_preview_is_the_users_own(viewer, open_widget, previe
     previewed(open_widget("dilation"))
     assert copy in viewer.layers
     assert copy in widget.form.source.combo.choices
+
+
+@pytest.mark.parametrize("source", [0, 1])
+def test_beside_a_layer_in_another_unit(viewer, open_widget, previewed, volume, source):
+    viewer.add_image(volume, units="um")
+    viewer.add_image(volume, scale=(1000,) * 3, units="nm")
+    viewer.dims.set_current_step(0, 6)
+    viewer.layers.selection.active = viewer.layers[source]
+    assert previewed(open_widget("erosion")) == "Run keeps the result."
+    assert_array_equal(viewer.layers[-1].data[0], mm.erosion(volume, mm.ball(3))[6])

@@ -91,7 +91,7 @@ def check_round_trip(call, viewer, monkeypatch, path):
 def test_every_operation(name, make_form, monkeypatch, tmp_path):
     operation = catalog.find_operation(name)
     in_color = operation.family in (catalog.Family.COLOR, catalog.Family.ORDERINGS)
-    for kind in "color" if in_color else "volume", "plane":
+    for kind in "color" if in_color else "volume", "plane", "color":
         try:
             call = make_form(operation, scene(kind)).call()
         except ValueError:

@@ -8,6 +8,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from qtpy.QtCore import Qt
 
 import napari_morphology as mm
+from napari_morphology.core.catalog import all_operations
+from napari_morphology.plugin.controls import Control
+from napari_morphology.plugin.discovery import modules_of
 from napari_morphology.plugin.docks.dock_widget import DockWidget
 
 
@@ -154,3 +157,12 @@ def test_orderings_are_offered_for_color_or_on_request(viewer, open_widget, rng)
     form.more.value = False
     form.source.select(viewer.add_image(rng.random((9, 9, 3)), rgb=True))
     assert not combo.isHidden()
+
+
+def test_one_control_suits_each_parameter_best():
+    """A tie would be settled by the order of imports."""
+    modules_of("controls")
+    for operation in all_operations():
+        for parameter in operation.parameters.values():
+            ranks = [c.priority for c in Control._classes if c.accepts(parameter, operation)]
+            assert ranks.count(max(ranks, default=0)) <= 1, (operation.name, parameter.name)

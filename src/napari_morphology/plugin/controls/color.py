@@ -50,7 +50,7 @@ class Eyedropper(PushButton):
     def _click(self, viewer: Any, event: Any) -> None:
         # In the 3D view a click is a ray, not a pixel.
         flat = self.channels.layers and viewer.dims.ndisplay == 2
-        index = self.channels.index_at(event.position) if flat else None
+        index = self.channels.index_at(event.position, viewer.dims) if flat else None
         if index is not None:
             self.native.setChecked(False)
             self._receive(index)

@@ -107,17 +107,22 @@ class BinsControl(NumberControl):
 
 
 class GrayLevelsControl(NumberControl):
-    """A difference of gray values. Its first value, meant for 8 bits, follows the range."""
+    """A difference of gray values. Its first value, meant for 8 bits, follows the contrast."""
 
     priority = 1
-    _dtype = ""
+    _layer: Image | None = None
 
     @classmethod
     def accepts(cls, parameter: Parameter, operation: Operation) -> bool:
         return parameter.setting.unit == "gray"
 
     def follow(self, target: Target) -> None:
-        if isinstance(target.layer, Image) and self._dtype != str(target.layer.dtype):
-            self._dtype = str(target.layer.dtype)
-            white = 255 if self._dtype == "uint8" else target.layer.contrast_limits[1]
-            set_float(self.box, float(f"{self._first * white / 255:.2g}"))
+        layer = target.layer
+        if not isinstance(layer, Image) or layer is self._layer:
+            return
+        same_type = self._layer is not None and self._layer.dtype == layer.dtype
+        if self.box.value == self._suggested or not same_type:
+            black, white = layer.contrast_limits
+            set_float(self.box, float(f"{self._first * (white - black) / 255:.2g}"))
+            self._suggested = self.box.value
+        self._layer = layer

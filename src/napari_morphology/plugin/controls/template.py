@@ -13,7 +13,7 @@ from napari_morphology.core.signature import Parameter
 from napari_morphology.plugin.controls import Control, Target
 from napari_morphology.plugin.gui.rows import narrow, side_by_side
 from napari_morphology.plugin.model.channels import Channels
-from napari_morphology.plugin.model.geometry import Geometry
+from napari_morphology.plugin.model.geometry import Geometry, pixel_at, position_of
 from napari_morphology.plugin.model.layers import is_preview
 
 _MOST_PIXELS = 2**22
@@ -90,7 +90,7 @@ class TemplateControl(Control):
         self.ignored.value.mode = "paint"
 
     def _corners(self) -> NDArray:
-        """The rectangle's corners in the world."""
+        """The rectangle's corners in the viewer."""
         shapes = self.shapes.value
         kinds = [] if shapes is None else shapes.shape_type
         rectangles = [index for index, kind in enumerate(kinds) if kind == "rectangle"]
@@ -99,7 +99,7 @@ class TemplateControl(Control):
         selected = [index for index in rectangles if index in shapes.selected_data]
         corners = np.tile(self.viewer.dims.point, (4, 1)).astype(float)
         drawn = shapes.data[(selected or rectangles)[-1]]
-        corners[:, -shapes.ndim :] = [shapes.data_to_world(corner) for corner in drawn]
+        corners[:, -shapes.ndim :] = [position_of(shapes, at, self.viewer.dims) for at in drawn]
         return corners
 
     def value(self) -> NDArray:
@@ -107,7 +107,8 @@ class TemplateControl(Control):
         if target is None or not target.channels.layers:
             raise ValueError("Open an image first.")
         channels = target.channels
-        corners = np.array([channels.layers[0].world_to_data(at) for at in self._corners()])
+        layer, dims = channels.layers[0], self.viewer.dims
+        corners = np.array([pixel_at(layer, at, dims) for at in self._corners()])
         low, high = corners.min(axis=0).round(6), corners.max(axis=0).round(6)
         flat = low == high
         if not np.delete(flat, target.axes).all():

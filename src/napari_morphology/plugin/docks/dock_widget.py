@@ -52,7 +52,8 @@ class DockWidget(Container):
         guard_removals(self.viewer)
         join_tabs(self.native)
         self.panel = RunPanel(self.task, run_text)
-        self._panels = [self.panel]
+        self.saver = SavePanel(viewer, self._to_save)
+        self._lazy_results: list[ref[Layer]] = []
         self._parts: list[Widget] = []
         content = QWidget()
         self._column = QVBoxLayout(content)
@@ -62,6 +63,8 @@ class DockWidget(Container):
         scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroller.setWidget(content)
         self.append(self.panel)
+        self.native.layout().addWidget(self.saver.native)
+        self.saver.native.hide()
         self.native.layout().insertWidget(0, scroller, stretch=1)
         self.native.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
         self.summary = text_label(summary)
@@ -70,12 +73,7 @@ class DockWidget(Container):
     @property
     def busy(self) -> bool:
         """Whether closing the widget would cancel some work."""
-        return any(panel.busy for panel in self._panels)
-
-    def add_panel(self, panel: RunPanel) -> None:
-        """Add a second button with its progress, below Run."""
-        self._panels.append(panel)
-        self.native.layout().addWidget(panel.native)
+        return self.panel.busy or self.saver.busy
 
     def add_part(self, part: Widget) -> None:
         """Add a widget at the end of the scrolling column."""
@@ -93,6 +91,24 @@ class DockWidget(Container):
         """What Run does."""
         raise TypeError(f"{type(self).__name__} has nothing to run.")
 
+    def present(self, made: Any) -> str:
+        """Show a finished result, and offer to save what is not computed yet."""
+        layers = [x for x in (made if isinstance(made, list) else [made]) if isinstance(x, Layer)]
+        if not self.saver.busy:
+            self._lazy_results = [
+                ref(layer) for layer in layers if is_lazy(finest_level(layer.data))
+            ]
+            self.saver.native.setVisible(bool(self._lazy_results))
+        return display(made, self.viewer)
+
+    def _to_save(self) -> Layer | None:
+        """Of a result with several layers, the one that is selected."""
+        layers, active = (
+            [each() for each in self._lazy_results],
+            self.viewer.layers.selection.active,
+        )
+        return active if active is not None and active in layers else next(iter(layers), None)
+
 
 class OperationWidget(DockWidget):
     """The widget of a catalog operation."""
@@ -106,10 +122,6 @@ class OperationWidget(DockWidget):
         self.notice = text_label()
         self.add_part(self.notice)
         self._noticed: Any = None
-        self._lazy_results: list[ref[Layer]] = []
-        self.saver = SavePanel(self.viewer, self._to_save)
-        self.add_panel(self.saver)
-        self.saver.native.hide()
         self.form.edited.connect(self._explain_layer)
         self._explain_layer()
 
@@ -130,21 +142,4 @@ class OperationWidget(DockWidget):
             with tracking(progress):
                 return ready_to_show(call.compute())
 
-        return work, lambda result: self._show(finish(result, call))
-
-    def _show(self, made: Any) -> str:
-        layers = [x for x in (made if isinstance(made, list) else [made]) if isinstance(x, Layer)]
-        if not self.saver.busy:
-            self._lazy_results = [
-                ref(layer) for layer in layers if is_lazy(finest_level(layer.data))
-            ]
-            self.saver.native.setVisible(bool(self._lazy_results))
-        return display(made, self.viewer)
-
-    def _to_save(self) -> Layer | None:
-        """Of a result with several layers, the one that is selected."""
-        layers, active = (
-            [each() for each in self._lazy_results],
-            self.viewer.layers.selection.active,
-        )
-        return active if active is not None and active in layers else next(iter(layers), None)
+        return work, lambda result: self.present(finish(result, call))

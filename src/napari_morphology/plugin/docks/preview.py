@@ -13,6 +13,7 @@ from napari_morphology.plugin.gui.job import Job, is_compiling
 from napari_morphology.plugin.gui.rows import text_label
 from napari_morphology.plugin.gui.run_panel import explain
 from napari_morphology.plugin.model.call import Call
+from napari_morphology.plugin.model.geometry import pixel_at
 from napari_morphology.plugin.model.layers import is_preview, preview_layers
 from napari_morphology.plugin.model.plane_call import NoPreviewError, PlaneCall
 from napari_morphology.plugin.presenters import finish
@@ -160,7 +161,7 @@ class Preview(Container):
             dims.displayed[-2:], self._viewer.scene.camera.center[-2:], strict=True
         ):
             point[axis] = center
-        return PlaneCall.of(call, layer.world_to_data(point), displayed)
+        return PlaneCall.of(call, pixel_at(layer, point, dims), displayed)
 
     def _poll(self) -> None:
         assert self._running is not None

@@ -8,6 +8,7 @@ from napari.layers import Image, Layer
 from numpy.typing import NDArray
 
 from napari_morphology.color.pixels import white_level
+from napari_morphology.plugin.model.geometry import pixel_at
 from napari_morphology.plugin.model.layers import is_rgb, layer_data, sample_of, shape_of
 
 # A larger image is not read on the GUI thread just to show its white level.
@@ -69,7 +70,7 @@ class Channels:
         box = np.stack(parts, -1) if self.axis is None else np.moveaxis(parts[0], self.axis, -1)
         return box.reshape(*(parts[0].shape[axis] for axis in axes), box.shape[-1])
 
-    def index_at(self, position: Any) -> NDArray | None:
-        """The pixel at a position in the world, or None if that is outside the image."""
-        index = np.floor(np.array(self.layers[0].world_to_data(position)) + 0.5).astype(int)
+    def index_at(self, position: Any, dims: Any) -> NDArray | None:
+        """The pixel at a position in the viewer, or None if that is outside the image."""
+        index = np.floor(pixel_at(self.layers[0], position, dims) + 0.5).astype(int)
         return index if ((index >= 0) & (index < self.shape)).all() else None

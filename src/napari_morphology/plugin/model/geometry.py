@@ -1,4 +1,4 @@
-"""Where a layer lies in the world, to be handed on to a result."""
+"""Where a layer lies in the world, for its results and for positions in the viewer."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -63,3 +63,23 @@ class Geometry:
             ("pixel", *self.units),
             (label, *self.axis_labels),
         )
+
+
+def pixel_at(layer: Layer, position: Any, dims: Any) -> NDArray:
+    """A position in the viewer, in the layer's pixels."""
+    world = np.array(position, float)[-layer.ndim :]
+    return np.array(layer.world_to_data(world / _to_viewer_units(layer, dims)), float)
+
+
+def position_of(layer: Layer, pixel: Any, dims: Any) -> NDArray:
+    """Where a pixel of the layer is in the viewer, along the layer's axes."""
+    return np.array(layer.data_to_world(pixel), float) * _to_viewer_units(layer, dims)
+
+
+def _to_viewer_units(layer: Layer, dims: Any) -> NDArray:
+    """napari shows layers in µm and in nm in one unit, but a layer's own methods do not know."""
+    factors = np.ones(layer.ndim)
+    for axis, unit in zip(range(-1, -layer.ndim - 1, -1), (dims.units or ())[::-1], strict=False):
+        if layer.units[axis].is_compatible_with(unit):
+            factors[axis] = (1 * layer.units[axis]).m_as(unit)
+    return factors

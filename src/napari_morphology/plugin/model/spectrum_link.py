@@ -16,6 +16,7 @@ from napari_morphology.granulometry.bands import structures_in
 from napari_morphology.granulometry.objects import label_numbers
 from napari_morphology.granulometry.spectrum import Spectrum
 from napari_morphology.plugin.model.call import Call
+from napari_morphology.plugin.model.geometry import pixel_at, position_of
 from napari_morphology.plugin.model.layers import layer_data, shape_of
 
 # By the results' identities, since a table cannot be a key.
@@ -47,7 +48,7 @@ class Link:
         layer, dims = self.call.layer, viewer.dims
         if layer not in viewer.layers or dims.ndim < layer.ndim:
             return {}
-        point = layer.world_to_data(dims.point)
+        point = pixel_at(layer, dims.point, dims)
         return {
             axis: int(np.clip(round(point[own]), 0, self.shape[own] - 1))
             for axis in axes
@@ -60,9 +61,9 @@ class Link:
         layer, dims = self.call.layer, viewer.dims
         for axis, index in position.items():
             if (own := self.layer_axis(axis)) is not None and layer in viewer.layers:
-                point = np.array(layer.world_to_data(dims.point), float)
+                point = pixel_at(layer, dims.point, dims)
                 point[own] = index
-                dims.set_point(own + dims.ndim - layer.ndim, layer.data_to_world(point)[own])
+                dims.set_point(own + dims.ndim - layer.ndim, position_of(layer, point, dims)[own])
 
     def labels(self) -> NDArray:
         """The call's labels, in the shape of its layer."""

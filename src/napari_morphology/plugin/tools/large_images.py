@@ -7,7 +7,7 @@ from napari.layers import Image, Labels, Layer
 from qtpy.QtWidgets import QFileDialog
 
 from napari_morphology.plugin.docks.dock_widget import DockWidget
-from napari_morphology.plugin.docks.saving import SavePanel, zarr_layer
+from napari_morphology.plugin.docks.saving import zarr_layer
 from napari_morphology.plugin.gui.run_panel import Task
 from napari_morphology.plugin.presenters import display
 from napari_morphology.plugin.tools import tool
@@ -25,10 +25,9 @@ class LargeImagesWidget(DockWidget):
 
     def __init__(self, viewer: Any) -> None:
         super().__init__(viewer, _SUMMARY, "Open OME-Zarr…")
-        self.saver = SavePanel(self.viewer, self._selected)
-        self.add_panel(self.saver)
+        self.saver.native.show()
 
-    def _selected(self) -> Layer | None:
+    def _to_save(self) -> Layer | None:
         layer = self.viewer.layers.selection.active
         return layer if isinstance(layer, Image | Labels) else None
 

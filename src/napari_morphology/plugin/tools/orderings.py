@@ -18,7 +18,7 @@ from napari_morphology.plugin.docks.form import Form
 from napari_morphology.plugin.gui.rows import labeled_column, narrow
 from napari_morphology.plugin.gui.run_panel import Task
 from napari_morphology.plugin.model.call import Call, prepare
-from napari_morphology.plugin.presenters import display, finish
+from napari_morphology.plugin.presenters import finish
 from napari_morphology.plugin.tools import tool
 
 FILTERS = (
@@ -83,8 +83,10 @@ class OrderingWidget(OperatorChoiceWidget):
                 return [ready_to_show(call.compute()) for call in steps(calls)]
 
         def show(results: list[Any]) -> str:
-            made = map(finish, results, calls)
-            return " ".join([display(layers, self.viewer) for layers in made])
+            layers = []
+            for made in map(finish, results, calls):
+                layers += made if isinstance(made, list) else [made]
+            return self.present(layers)
 
         return work, show
 

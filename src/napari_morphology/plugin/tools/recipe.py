@@ -18,7 +18,7 @@ from napari_morphology.plugin.gui.save_dialog import ask_for_path, file_stem
 from napari_morphology.plugin.model.call import Call, origin_of
 from napari_morphology.plugin.model.geometry import Geometry
 from napari_morphology.plugin.model.layers import kinds_of, layer_data, layout_of
-from napari_morphology.plugin.presenters import display, finish
+from napari_morphology.plugin.presenters import finish
 from napari_morphology.plugin.tools import tool
 from napari_morphology.workflow.history import Step
 from napari_morphology.workflow.replay import Made
@@ -118,7 +118,7 @@ class RecipeWidget(DockWidget):
                 return recipe._replay(main, inputs, notes.append)
 
         def show(result: Made) -> str:
-            shown = display(finish(result.value, _call(result, layer, geometry)), self.viewer)
+            shown = self.present(finish(result.value, _call(result, layer, geometry)))
             return " ".join([shown, *dict.fromkeys(notes)])
 
         return work, show
