@@ -161,7 +161,7 @@ class Preview(Container):
             dims.displayed[-2:], self._viewer.scene.camera.center[-2:], strict=True
         ):
             point[axis] = center
-        return PlaneCall.of(call, pixel_at(layer, point, dims), displayed)
+        return PlaneCall.of(call, pixel_at(layer, point, dims).tolist(), displayed)
 
     def _poll(self) -> None:
         assert self._running is not None

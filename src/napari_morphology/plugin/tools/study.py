@@ -4,9 +4,9 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from magicgui.widgets import CheckBox, ComboBox, Container, LineEdit, PushButton, SpinBox
+from magicgui.widgets import CheckBox, ComboBox, LineEdit, PushButton, SpinBox
 from napari.layers import Image
-from qtpy.QtWidgets import QFileDialog
+from qtpy.QtWidgets import QFileDialog, QSizePolicy
 
 from napari_morphology.granulometry.measure import DEFAULT_MAX_SIZE
 from napari_morphology.plugin.controls.color import Eyedropper
@@ -21,6 +21,7 @@ from napari_morphology.plugin.tools import tool
 from napari_morphology.plugin.views.study_view import study_view
 from napari_morphology.preprocessing.blackening import DEFAULT_TOLERANCE
 from napari_morphology.workflow.example_study import write_example_study
+from napari_morphology.workflow.output import as_path
 from napari_morphology.workflow.pictures import read_picture
 from napari_morphology.workflow.study import run_study
 from napari_morphology.workflow.study_measures import (
@@ -93,10 +94,11 @@ class StudyWidget(DockWidget):
             for name, op in spectrum_operations().items()
         }
         boxes = list(self.spectra.values())
-        halves = [Container(widgets=boxes[side::2], labels=False) for side in (0, 1)]
-        for half in halves:
-            half.margins = (0, 0, 0, 0)
-            half.native.layout().addStretch()
+        for box in self.equalize, self.otsu, *boxes:
+            # Equal shares of a row, so that the boxes form two columns.
+            box.native.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        pairs = [side_by_side(*boxes[n : n + 2], label=" ") for n in range(0, len(boxes), 2)]
+        pairs[0].label = "Spectra"
         self.max_size = SpinBox(value=DEFAULT_MAX_SIZE, min=0, max=10**6, label="Largest radius")
         self.max_size.tooltip = "In pixels, for the spectra that sieve by an element."
         self.polarity = narrow(ComboBox(choices=("bright", "dark", "both"), label="Structures"))
@@ -105,7 +107,7 @@ class StudyWidget(DockWidget):
             self.tolerance,
             self.gray,
             side_by_side(self.equalize, self.otsu, label="Then"),
-            side_by_side(*halves, label="Spectra"),
+            *pairs,
             self.max_size,
             self.polarity,
         ]
@@ -136,7 +138,7 @@ class StudyWidget(DockWidget):
         text = self.table.value.strip().strip('"')
         if not text:
             raise ValueError("Choose a table of files and conditions, or press Example.")
-        return Path(text)
+        return as_path(text)
 
     def _browse(self) -> None:
         kinds = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
