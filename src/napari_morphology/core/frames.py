@@ -13,7 +13,7 @@ from napari_morphology.core.space import Space
 from napari_morphology.core.threads import get_threads, parallel_map
 
 # With fewer frames than this for each thread, bands within a frame share the work better.
-_FRAMES_PER_THREAD = 4
+FRAMES_PER_THREAD = 4
 
 
 def map_frames(
@@ -48,7 +48,7 @@ def map_frames(
     stacks, inner = _stacks(image, others, space, vector)
     leading = stacks[0].shape[: image.ndim - len(inner)]
     count = math.prod(leading)
-    together = count >= _FRAMES_PER_THREAD * get_threads()
+    together = count >= FRAMES_PER_THREAD * get_threads()
     working = copies * image.size / count * working_dtype(image.dtype).itemsize
     require_memory(
         image.size * dtype.itemsize + working * (get_threads() if together else 1),

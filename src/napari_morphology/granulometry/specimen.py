@@ -21,6 +21,7 @@ from napari_morphology.core.arrays import (
     working_dtype,
 )
 from napari_morphology.core.checks import require_memory
+from napari_morphology.core.frames import FRAMES_PER_THREAD
 from napari_morphology.core.options import Option, SpacingOptions
 from napari_morphology.core.parameters import Kind, Setting
 from napari_morphology.core.progress import portion, steps
@@ -32,9 +33,6 @@ from napari_morphology.operators.holes import border_pixels
 
 Result = TypeVar("Result")
 Index = tuple[int, ...]
-
-# With fewer frames than this for each thread, bands within a frame share the work better.
-_FRAMES_PER_THREAD = 4
 
 EMPTY_MASK = "mask is empty, so there is nothing to measure."
 NO_OBJECTS_TO_CUT = (
@@ -142,7 +140,7 @@ class Specimen:
         Missing pixels are hidden. The function needs so many more bytes per pixel than a sieve.
         """
         indices = list(np.ndindex(self.counts)) if self.image.size else []
-        together = len(indices) >= _FRAMES_PER_THREAD * get_threads()
+        together = len(indices) >= FRAMES_PER_THREAD * get_threads()
         pixels = math.prod(self.space.frame_shape(self.image.shape))
         each = pixels * (4 * working_dtype(self.image.dtype).itemsize + extra_bytes)
         require_memory(each * (get_threads() if together else 1), "This spectrum")
