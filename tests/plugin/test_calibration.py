@@ -3,6 +3,8 @@ import pytest
 import tifffile
 from numpy.testing import assert_allclose
 
+import napari_morphology as mm
+
 PIXELS = np.zeros((5, 2, 8, 9), np.uint16)
 IMAGEJ = {"imagej": True, "resolution": (4, 4)}
 OME_SIZES = {"PhysicalSizeX": 0.25, "PhysicalSizeY": 0.25, "PhysicalSizeZ": 2}
@@ -76,3 +78,44 @@ def test_a_first_volume_is_not_taken_for_an_area(viewer, open_widget):
     voxels = form.controls["area"].value() / 0.5**3
     form.space.mode.value = 2
     assert form.controls["area"].value() / 0.5**2 == voxels
+
+
+def type_size(widget, layer, *sizes):
+    widget.form.source.select(layer)
+    rows = widget.form.calibrator
+    rows.edit.native.click()
+    rows.boxes[1].value, rows.boxes[2].value = sizes
+    rows.apply.native.click()
+
+
+def corners(layer):
+    """Of the last two axes, in the world."""
+    ends = np.full(layer.ndim, -0.5), np.array(layer.data.shape) - 0.5
+    return [layer.data_to_world(end)[-2:] for end in ends]
+
+
+@pytest.mark.parametrize("chosen", ["image", "enlarged"])
+def test_results_of_another_shape_stay_over_their_image(chosen, viewer, open_widget):
+    image = viewer.add_image(
+        np.eye(8, 9, dtype=np.uint8), name="image", translate=(3, 4), rotate=30
+    )
+    enlarged = viewer.add_layer(mm.apply(mm.upscale, image, factor=3, method="nearest"))
+    enlarged.name = "enlarged"
+    viewer.add_layer(mm.apply(mm.size_transform, image, max_size=2))
+    mask = viewer.add_layer(mm.apply(mm.threshold, enlarged, level=0.5))
+    mask.paint((3, 3), 1)
+    viewer.add_layer(mm.apply(mm.upscale, mask, factor=2, method="nearest"))
+    type_size(open_widget("erosion"), viewer.layers[chosen], 0.3, 0.6)
+    assert_allclose(viewer.layers[chosen].scale, (0.3, 0.6))
+    for layer in viewer.layers:
+        assert_allclose(corners(layer), corners(image))
+        assert [str(unit) for unit in layer.units[-2:]] == ["micrometer"] * 2
+
+
+def test_the_results_of_another_file_stay_with_it(viewer, open_widget, tmp_path):
+    for name in "ab":
+        tifffile.imwrite(tmp_path / f"{name}.tif", PIXELS[0, 0])
+    images = viewer.open([tmp_path / "a.tif", tmp_path / "b.tif"], plugin="napari")
+    masks = [viewer.add_layer(mm.apply(mm.threshold, image, level=1)) for image in images]
+    type_size(open_widget("erosion"), masks[0], 2, 2)
+    assert [layer.scale[0] for layer in viewer.layers] == [2, 1, 2, 1]

@@ -89,3 +89,35 @@ def test_the_parts_of_a_result_have_recipes(image, tmp_path):
         exec(recipe.to_script(), names)
         for again in recipe.run(source.data), names["process"](source.data):
             assert_array_equal(again, result.data)
+
+
+@pytest.mark.parametrize(
+    ("operation", "as_layers"),
+    [
+        ("regional_maxima", False),
+        ("convert_color", False),
+        ("local_thickness", False),
+        ("erosion", True),
+    ],
+)
+def test_a_repeated_channel_looks_like_the_first(
+    operation, as_layers, viewer, open_widget, click_run, rng, tmp_path
+):
+    data = rng.integers(0, 2, (16, 16, 3), np.uint8) * 255
+    source = viewer.add_image(
+        data, name="slide", **({"channel_axis": -1} if as_layers else {"rgb": True})
+    )
+    arguments = {
+        "erosion": {"element": mm.disk(1)},
+        "convert_color": {"source": "rgb", "target": "hsv"},
+    }
+    first = mm.apply(operation, source, **arguments.get(operation, {}))[1]
+    mm.Recipe.of(first).save(tmp_path / "recipe.json")
+    widget = open_widget("recipe")
+    widget.picker.open(tmp_path / "recipe.json")
+    assert click_run(widget) == f"Added the layer “{first.name}”."
+    again = viewer.layers[-1]
+    assert type(again) is type(first)
+    assert again.colormap.name == first.colormap.name
+    assert_array_equal(again.data, first.data)
+    assert mm.Recipe.of(again).operations == (operation, "take_channel")

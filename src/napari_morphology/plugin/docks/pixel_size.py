@@ -1,27 +1,20 @@
 """The rows that show a layer's pixel size, offer that of its file, and let the user type one."""
 
 import functools
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from magicgui.widgets import ComboBox, PushButton
-from napari.layers import Image, Labels, Layer, Points, Shapes
+from napari.layers import Layer
 
 from napari_morphology.plugin.gui.numbers import float_box, set_float
 from napari_morphology.plugin.gui.rows import narrow, side_by_side, text_label
-from napari_morphology.plugin.model.layers import (
-    calibration_of,
-    is_preview,
-    shape_of,
-    stretch_of,
-)
+from napari_morphology.plugin.model.calibration import PIXELS, calibrate
+from napari_morphology.plugin.model.layers import calibration_of, shape_of
 from napari_morphology.workflow.layout import Calibration
 from napari_morphology.workflow.pictures import Picture, read_header
 
 _UNITS = ("µm", "nm", "mm", "cm", "m", "Å")
-_PIXELS = "pixels"
 _SMALLEST = 1e-6
 
 
@@ -51,45 +44,6 @@ def file_calibration(layer: Layer) -> tuple[str, Picture] | None:
     return None
 
 
-def calibrate(viewer: Any, layer: Layer, sizes: Mapping[int, float], unit: str) -> list[Layer]:
-    """Give a layer these pixel sizes by axis, and with it those that lie on the same grid.
-
-    Masks, results, points and shapes stay over their image that way. Images from other files keep
-    their own calibration. Returns the layers that were changed.
-    """
-    layers = [other for other in viewer.layers if other is layer or _belongs_to(other, layer)]
-    stretch = stretch_of(layer)
-    scale, units = np.array(layer.scale, float), list(layer.units)
-    for axis, size in sizes.items():
-        scale[axis] = np.copysign(size / stretch[axis], scale[axis])
-        units[axis] = {_PIXELS: "pixel", "Å": "angstrom"}.get(unit, unit)
-    translate = layer.translate * scale / layer.scale
-    for preview in filter(is_preview, viewer.layers):
-        # It is about to be computed again. Until then, other units would make napari warn.
-        if preview.units == layer.units:
-            preview.units = units
-    plane = viewer.dims.current_step
-    for other in layers:
-        other.scale, other.translate, other.units = scale, translate, units
-    viewer.dims.current_step = plane
-    viewer.reset_view()
-    return layers
-
-
-def _belongs_to(other: Layer, layer: Layer) -> bool:
-    if isinstance(other, Image | Labels):
-        paths = {other.source.path, layer.source.path} - {None}
-        fits = shape_of(other) == shape_of(layer) and (len(paths) < 2 or isinstance(other, Labels))
-    else:
-        fits = isinstance(other, Points | Shapes)
-    return (
-        fits
-        and not is_preview(other)
-        and other.units == layer.units
-        and np.allclose([other.scale, other.translate], [layer.scale, layer.translate], atol=0)
-    )
-
-
 class PixelSizeRows:
     """`shown` says the size in use. `edit` unfolds a box for each spatial axis."""
 
@@ -104,7 +58,7 @@ class PixelSizeRows:
         self.offer = text_label()
         self.use_file = PushButton(text="Use", tooltip="Give the layer its file's pixel size.")
         self.boxes = [float_box(1, _SMALLEST) for _ in range(3)]
-        self.unit: Any = narrow(ComboBox(choices=(*_UNITS, _PIXELS)))
+        self.unit: Any = narrow(ComboBox(choices=(*_UNITS, PIXELS)))
         self.apply = PushButton(
             text="Apply", tooltip="Calibrate the layer, and the masks and results over it."
         )
@@ -152,7 +106,7 @@ class PixelSizeRows:
         letters, header = found
         known = header.pixel_sizes
         sizes = {axis: known[letter] for axis, letter in enumerate(letters) if letter in known}
-        return letters, sizes, header.unit or _PIXELS
+        return letters, sizes, header.unit or PIXELS
 
     def _offered(self) -> str:
         """The file's pixel size, unless the layer has it."""
@@ -169,7 +123,7 @@ class PixelSizeRows:
         if (found := self._in_file()) is not None:
             letters, sizes, unit = found
             for layer in calibrate(self._viewer, self._layer, sizes, unit):
-                layer.axis_labels = tuple(letters.lower())
+                layer.axis_labels = (*layer.axis_labels[: -len(letters)], *letters.lower())
 
     def _used_boxes(self) -> list[Any]:
         return self.boxes[-len(self._axes) :]
@@ -200,6 +154,6 @@ class PixelSizeRows:
 
     def _apply(self) -> None:
         unit = self.unit.value
-        sizes = [1.0 if unit == _PIXELS else box.value for box in self._used_boxes()]
+        sizes = [1.0 if unit == PIXELS else box.value for box in self._used_boxes()]
         calibrate(self._viewer, self._layer, dict(zip(self._axes, sizes, strict=True)), unit)
         self.edit.native.setChecked(False)

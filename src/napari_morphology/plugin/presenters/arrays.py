@@ -20,7 +20,7 @@ from napari_morphology.workflow.history import HISTORY_KEY, SHAPE_KEY, Step
 # By an operation's name, how its array becomes layers, where the usual way will not do.
 OWN_CONVERTERS: dict[str, Callable[[NDArray, Call], Layer | list[Layer]]] = {}
 
-_COLORS = ("red", "green", "blue", "alpha")
+COLORS = ("red", "green", "blue", "alpha")
 
 
 @convert.register(da.Array)
@@ -84,7 +84,7 @@ def channel_layers(
 
 def color_layers(result: NDArray, call: Call) -> list[Layer]:
     """A layer for each channel of an RGB source, where the three results are no color."""
-    return channel_layers(result, call, -1, [f"{call.result_name}, {color}" for color in _COLORS])
+    return channel_layers(result, call, -1, [f"{call.result_name}, {color}" for color in COLORS])
 
 
 def _points(rows: NDArray, call: Call, lost_axis: int | None) -> Points:

@@ -20,9 +20,13 @@ _CHANNELS = {
 _PRIMARIES = {"R": "red", "G": "green", "B": "blue"}
 
 
+def channel_letters(space: str) -> list[str]:
+    return [*_CHANNELS.get(space, " ".join(space.upper())).split(), "alpha"]
+
+
 def _layers(result: NDArray, call: Call) -> Layer | list[Layer]:
     target = call.arguments["target"]
-    letters = [*_CHANNELS.get(target, " ".join(target.upper())).split(), "alpha"]
+    letters = channel_letters(target)
     names = [f"{call.layer.name} {letter}" for letter in letters]
     if not call.channels and not is_rgb(call.layer):
         # The channels lie along an axis of the layer, and stay there.

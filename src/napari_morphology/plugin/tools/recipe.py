@@ -17,8 +17,11 @@ from napari_morphology.plugin.gui.run_panel import Task, explain
 from napari_morphology.plugin.gui.save_dialog import ask_for_path, file_stem
 from napari_morphology.plugin.model.call import Call, origin_of
 from napari_morphology.plugin.model.geometry import Geometry
-from napari_morphology.plugin.model.layers import kinds_of, layer_data, layout_of
+from napari_morphology.plugin.model.layers import is_rgb, kinds_of, layer_data, layout_of
+from napari_morphology.plugin.model.lineage import first_source
 from napari_morphology.plugin.presenters import finish
+from napari_morphology.plugin.presenters.arrays import COLORS, result_layer
+from napari_morphology.plugin.presenters.color_spaces import channel_letters
 from napari_morphology.plugin.tools import tool
 from napari_morphology.workflow.history import Step
 from napari_morphology.workflow.replay import Made
@@ -110,21 +113,42 @@ class RecipeWidget(DockWidget):
             name: Made(layer_data(layer), layout_of(layer), origin_of(layer))
             for name, layer in layers.items()
         }
-        layer, main = layers[recipe.inputs[0]], inputs[recipe.inputs[0]]
-        geometry, notes = Geometry.of(layer), list[str]()
+        main, notes, last = inputs[recipe.inputs[0]], list[str](), recipe._steps[-1]
+        # Unlike the user's own Take channel, this step only picks one of a result's layers.
+        one_of_several = last.operation == "take_channel" and not last.layouts
 
         def work(progress: Progress) -> Made:
             with tracking(progress):
                 return recipe._replay(main, inputs, notes.append)
 
         def show(result: Made) -> str:
-            shown = self.present(finish(result.value, _call(result, layer, geometry)))
-            return " ".join([shown, *dict.fromkeys(notes)])
+            if one_of_several:
+                made = _channel_layer(result, list(layers.values()))
+            else:
+                made = finish(result.value, _call(result, layers[recipe.inputs[0]]))
+            return " ".join([self.present(made), *dict.fromkeys(notes)])
 
         return work, show
 
 
-def _call(result: Made, layer: Layer, geometry: Geometry) -> Call:
+def _channel_layer(result: Made, layers: list[Layer]) -> Layer:
+    """One channel of the step before the last, as the widget of that step shows it."""
+    assert isinstance(result.history, Step)
+    whole, channel = (result.history.arguments[name] for name in ("image", "channel"))
+    source = first_source(result.history)
+    layer = next((x for x in layers if first_source(origin_of(x)) == source), layers[0])
+    call, operation = _call(result, layer), find_operation(whole.operation)
+    if operation.name == "convert_color":
+        name = f"{layer.name} {channel_letters(whole.arguments['target'])[channel]}"
+        return result_layer(result.value, call, name=name)
+    call = replace(call, operation=operation)
+    made = finish(result.value, call)
+    if is_rgb(layer):
+        made.name = f"{call.result_name}, {COLORS[channel]}"
+    return made
+
+
+def _call(result: Made, layer: Layer) -> Call:
     """All of a recipe as one call on its layer, by which the result is placed and named."""
     assert isinstance(result.history, Step)
     operation, before = find_operation(result.history.operation), layout_of(layer)
@@ -136,4 +160,4 @@ def _call(result: Made, layer: Layer, geometry: Geometry) -> Call:
         if before.ndim > 2 and before.without_axis(axis).axes == result.layout.axes
     ]
     arguments = {**result.history.arguments, "channel_axis": lost[0] if lost else None}
-    return Call(operation, layer, geometry, arguments, result.history)
+    return Call(operation, layer, Geometry.of(layer), arguments, result.history)
