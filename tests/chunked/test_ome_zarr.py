@@ -1,5 +1,6 @@
 import dask
 import numpy as np
+import pandas as pd
 import pytest
 import tifffile
 import yaozarrs
@@ -133,6 +134,29 @@ def test_a_batch_gives_ome_zarr_for_ome_zarr(path, tmp_path):
     zarr.open_array(path / "0")[0, 0, 0, 0, 0] = 1
     again = mm.run_batch(recipe, path, out).files[0]
     assert (again.error, again.resumed) == (None, False)
+
+
+def test_channel_names_go_through_both_formats(path, tmp_path):
+    names = ("DAPI", "α-tubulin")
+    mm.write_ome_zarr(gray(0, (20, 24, 2)), path, "YXC", channel_names=names)
+    yaozarrs.validate_zarr_store(path)
+    recipe = recipe_of("erosion", element=mm.disk(1))
+    (tiff,) = mm.run_batch(recipe, path, tmp_path / "a", image_format="tiff").files[0].images
+    (back,) = mm.run_batch(recipe, tiff, tmp_path / "b", image_format="ome-zarr").files[0].images
+    assert mm.read_ome_zarr(back).channel_names == names
+    group = zarr.open_group(path)
+    group.attrs["ome"] = {**group.attrs["ome"], "omero": {"channels": [None]}}
+    assert mm.read_ome_zarr(path).channel_names == ()
+    with pytest.raises(ValueError, match="channel_names"):
+        mm.write_ome_zarr(gray(), tmp_path / "c.zarr", channel_names=names)
+
+
+def test_the_spectrum_of_labels_is_that_of_their_mask(path, tmp_path, capsys):
+    mm.write_ome_zarr(labels(), path, labels=True)
+    assert main(["spectrum", str(path), "--max-size", "3", "--out", str(tmp_path / "out")]) == 0
+    expected = mm.pattern_spectrum(labels() > 0, max_size=3)
+    assert pd.read_csv(tmp_path / "out/results.csv").value.tolist() == expected.values.tolist()
+    assert "one mask" in capsys.readouterr().err
 
 
 def test_the_command_converts_both_ways(path, tmp_path):

@@ -83,3 +83,11 @@ def test_a_region_of_any_value_leaves_the_gray_values(function, foreground, rng)
     assert_array_equal(function(image, region * foreground, mm.disk(1)), expected, strict=True)
     tiled = function(da.from_array(image, 5), region * foreground, mm.disk(1))
     assert_array_equal(tiled.compute(), expected, strict=True)
+
+
+def test_a_bool_marker_has_one_scale_for_all_frames():
+    mask = np.array([[1, 2, 3, 4], [10, 20, 30, 40]], np.uint8)
+    marker = np.array([[False, True, True, True]] * 2)
+    assert_array_equal(
+        mm.geodesic_erosion(marker, mask, mm.box(3)), [[1, 2, 40, 40], [10, 20, 40, 40]]
+    )

@@ -40,3 +40,16 @@ def test_a_clicked_color_is_blackened(viewer, open_widget, click_run, tmp_path):
     click_run(widget)
     images = viewer.window.dock_widgets[DOCK_NAME].study.images
     assert images[["condition", "physical_mean"]].to_numpy().tolist() == [[0.5, 7]]
+
+
+def test_one_channel_of_labels(viewer, open_widget, click_run, tmp_path):
+    labels = np.zeros((20, 20, 3), np.uint8)
+    labels[2:7, 2:7, 1], labels[12:15, 12:15, 1] = 1, 200
+    iio.imwrite(tmp_path / "a.png", labels)
+    (tmp_path / "t.csv").write_text("file,dose\na.png,1\n")
+    widget = open_widget("study")
+    widget.table.value = str(tmp_path / "t.csv")
+    widget.gray.value, widget.holds_labels.value, widget.element.value = 1, True, "square"
+    click_run(widget)
+    images = viewer.window.dock_widgets[DOCK_NAME].study.images
+    assert_allclose(images.physical_mean, [(25 * 5 + 9 * 3) / 34])

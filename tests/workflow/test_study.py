@@ -116,9 +116,35 @@ def test_one_channel_of_a_volume(tmp_path):
     data = np.zeros((9, 2, 15, 15), np.uint16)
     data[3:6, 1, 5:10, 5:10] = 7
     picture = Picture(data, "ZCYX", "", {"Z": 1, "Y": 0.5, "X": 0.5}, "µm")
-    (found,) = mm.run_study(listed(tmp_path, [picture], [1]), gray=1).spectra["pattern"]
+    (found,) = mm.run_study(listed(tmp_path, [picture], [1]), channel=1).spectra["pattern"]
     expected = mm.pattern_spectrum(data[:, 1], "ball", 25, spacing=(1, 0.5, 0.5))
     assert_array_equal(found.values, expected.values)
+
+
+def test_a_channel_is_never_called_gray(tmp_path, capsys):
+    table = tmp_path / "study.csv"
+    picture = Picture(np.stack([square(5), np.pad(square(3), 1)]), "CYX", "", {})
+    listed(tmp_path, [picture], [1]).to_csv(table, index=False)
+    command = ["study", str(table), "--spectrum", "pattern:element=square"]
+    assert main([*command, "--channel", "1", "--out", str(tmp_path / "out")]) == 0
+    assert pd.read_csv(tmp_path / "out" / "study-images.csv").physical_mean.item() == 3
+    assert "averaged" not in capsys.readouterr().err
+    assert main([*command, "--gray", "1"]) == 2
+    assert "as channel" in capsys.readouterr().err
+    with pytest.raises(ValueError, match="either gray or channel"):
+        mm.run_study(table, gray="mean", channel=0)
+
+
+def test_the_numbers_of_labels_are_no_weights(tmp_path):
+    labels = np.hstack([square(5) // 900, np.pad(square(3), 1)])
+    table = listed(tmp_path, [Picture(labels, "YX", "", {})], [1])
+    study = mm.run_study(table, spectra=[("pattern", {"element": "square"})], labels=True)
+    assert_array_equal(study.pooled.physical_mean, [(25 * 5 + 9 * 3) / 34])
+    command = ["spectrum", str(tmp_path / "0.tif"), "--element", "square", "--labels"]
+    assert main([*command, "--out", str(tmp_path / "out")]) == 0
+    assert pd.read_csv(tmp_path / "out" / "results.csv").value.tolist()[:3] == [0, 9, 25]
+    with pytest.raises(ValueError, match="leave out"):
+        mm.run_study(table, labels=True, otsu=True)
 
 
 def test_saved_text_is_never_a_formula(tmp_path):

@@ -35,6 +35,10 @@ def add_pixel_size(add: Callable[..., Any]) -> None:
     add("--unit", default="um", help="of --pixel-size (default: um)")
 
 
+def add_labels(add: Callable[..., Any]) -> None:
+    add("--labels", action="store_true", help="the files hold labels: measure them as one mask")
+
+
 def number_list(examples: str) -> Callable[[str], list[float]]:
     """The type of an option that takes numbers with commas between them."""
 

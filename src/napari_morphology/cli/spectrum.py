@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from napari_morphology.cli._batch import add_batch_arguments, run_and_report
+from napari_morphology.cli._batch import add_batch_arguments, add_labels, run_and_report
 
 
 def add_command(commands: Any) -> None:
@@ -26,6 +26,7 @@ def add_command(commands: Any) -> None:
     parser.add_argument(
         "--channel", type=int, metavar="N", help="counted from 0 (default: the sum of all spectra)"
     )
+    add_labels(parser.add_argument)
     parser.set_defaults(run=_spectrum)
 
 
@@ -37,8 +38,9 @@ def _spectrum(options: argparse.Namespace) -> int:
     from napari_morphology.workflow.recipes import Recipe
 
     largest = DEFAULT_MAX_SIZE if options.max_size is None else options.max_size
+    image = Source("image")
     arguments = {
-        "image": Source("image"),
+        "image": Step("threshold", {"image": image, "level": 0}) if options.labels else image,
         "element": options.element or RoundSieve(),
         "max_size": whole_number("--max-size", largest, 0),
         "polarity": options.polarity,

@@ -5,11 +5,11 @@ import json
 import sys
 from typing import Any
 
-from napari_morphology.cli._batch import ProgressBar, add_pixel_size, number_list
+from napari_morphology.cli._batch import ProgressBar, add_labels, add_pixel_size, number_list
 
 _PASSED_ON = (
-    "condition max_size polarity background tolerance gray equalize otsu planes pixel_size unit "
-    "encoding decimal"
+    "condition max_size polarity background tolerance gray channel equalize otsu labels planes "
+    "pixel_size unit encoding decimal"
 )
 _PYTHON = {"None": None, "True": True, "False": False}
 # After the chosen one. These are the five of Ledda's chapter 5.
@@ -31,9 +31,11 @@ def add_command(commands: Any) -> None:
     color = number_list("40 or 30,35,60")
     add("--background", type=color, metavar="R,G,B", help="a color or a gray level to blacken")
     add("--tolerance", type=float, help="around the background (default: 50)")
-    add("--gray", type=_value, metavar="HOW", help="luminance, mean, maximum, or a channel from 0")
+    add("--gray", metavar="HOW", help="luminance, mean, maximum, red, green or blue")
+    add("--channel", type=int, metavar="N", help="measure only this one, counted from 0")
     add("--equalize", action="store_true", help="equalize the histogram")
     add("--otsu", action="store_true", help="measure the mask of Otsu's threshold")
+    add_labels(add)
     add = parser.add_argument_group("measuring").add_argument
     add(
         "--spectrum",

@@ -123,7 +123,8 @@ def geodesic_erosion(
     Parameters
     ----------
     marker : array
-        What shrinks.
+        What shrinks. In a bool marker, True stands for the mask's highest value, in any frame or
+        channel, and pixels that the erosion does not reach keep that value.
     mask : array
         A mask or a gray image of the marker's shape, which the result never falls below.
     element : Element or array

@@ -46,5 +46,6 @@ def write_image(picture: Picture, path: Path, labels: bool, source: Path) -> Non
         translate=start,
         units=units,
         labels=labels,
+        channel_names=picture.channel_names or None,
         overwrite=True,
     )

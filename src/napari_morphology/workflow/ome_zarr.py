@@ -26,6 +26,8 @@ _ORDER = "TCZYX"
 _TYPES = {"T": "time", "C": "channel", **dict.fromkeys("ZYX", "space")}
 # Levels are added until a plane has no side longer than this.
 _COARSEST = 1024
+# The format demands a color for each channel that has a name.
+_COLORS = ("00FF00", "FF00FF", "00FFFF", "FF0000", "FFFF00", "0000FF")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -44,6 +46,8 @@ class ZarrImage:
         Of these, such as "µm".
     labels : bool
         The values are the numbers of objects.
+    channel_names : tuple of str
+        One for each channel, or none at all.
     """
 
     levels: tuple[Any, ...]
@@ -52,6 +56,7 @@ class ZarrImage:
     translate: tuple[float, ...]
     units: tuple[str | None, ...]
     labels: bool = False
+    channel_names: tuple[str, ...] = ()
 
     @property
     def data(self) -> Any:
@@ -136,7 +141,17 @@ def _read(group: Any) -> ZarrImage:
         translate=tuple(shift.tolist()),
         units=units,
         labels="image-label" in ome,
+        channel_names=_channel_names(ome, levels[0].shape[others.find("C")] * ("C" in others)),
     )
+
+
+def _channel_names(ome: Any, count: int) -> tuple[str, ...]:
+    """Settings for display are often incomplete, which is no reason to refuse the pixels."""
+    try:
+        names = tuple(str(channel.get("label") or "") for channel in ome["omero"]["channels"])
+    except (KeyError, TypeError, AttributeError):
+        return ()
+    return names if len(names) == count and any(names) else ()
 
 
 def write_ome_zarr(
@@ -148,6 +163,7 @@ def write_ome_zarr(
     translate: Sequence[float] | None = None,
     units: Sequence[str | None] | None = None,
     labels: bool = False,
+    channel_names: Sequence[str] | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> None:
@@ -170,6 +186,8 @@ def write_ome_zarr(
         For each axis, such as "µm" or "s".
     labels : bool
         The values are the numbers of objects, so coarser levels pick pixels and do not average.
+    channel_names : sequence of str, optional
+        One for each channel.
     overwrite : bool
         Replace a zarr folder of this name. Nothing else is ever replaced.
     progress : callable, optional
@@ -198,11 +216,23 @@ def write_ome_zarr(
         ),
         units=tuple(None if unit is None else str(unit) for unit in each("units", units, None)),
         labels=labels or array.dtype.kind == "b",
+        channel_names=_as_names(channel_names, array.shape[letters.find("C")] * ("C" in letters)),
     )
     if os.path.lexists(folder) and not (overwrite and _holds_zarr(folder)):
         raise FileExistsError(f"{folder} exists; choose another name.")
     with tracking(progress), atomic_folder(folder) as partial:
         _write(described, partial, folder.name.partition(".")[0])
+
+
+def _as_names(names: Any, count: int) -> tuple[str, ...]:
+    if names is None:
+        return ()
+    if np.ndim(names) != 1 or len(names) not in (0, count):
+        raise ValueError(
+            f"channel_names must have a name for each of the {count} channels along the axis C, "
+            f"not be {describe(names)}."
+        )
+    return tuple(map(str, names))
 
 
 def _holds_zarr(folder: Path) -> bool:
@@ -268,8 +298,30 @@ def _write(image: ZarrImage, folder: Path, name: str) -> None:
         with portion(*ends[index : index + 2]):
             store(array, level, shrink, mean and math.prod(shrink) > 1)
         array = level
+    if image.channel_names:
+        metadata["omero"] = {"channels": _channels(image, array)}
     # Last, so that even the hidden folder of a process that was killed is no image.
     group.attrs["ome"] = metadata
+
+
+def _channels(image: ZarrImage, coarsest: Any) -> list[dict[str, Any]]:
+    """Each channel's name, with the contrast of its middle plane: the format demands that too."""
+    channels = []
+    for index, name in enumerate(image.channel_names):
+        where = [
+            index if letter == "C" else slice(None) if letter in "YX" else length // 2
+            for letter, length in zip(image.axes, coarsest.shape, strict=True)
+        ]
+        plane = coarsest[tuple(where)]
+        values = plane[np.isfinite(plane)]
+        low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 0.0)
+        window = {"start": low, "end": high if high > low else low + 1}
+        window |= {"min": window["start"], "max": window["end"]}
+        if plane.dtype.kind in "iu":
+            window |= {"min": np.iinfo(plane.dtype).min, "max": np.iinfo(plane.dtype).max}
+        color = _COLORS[index % len(_COLORS)]
+        channels.append({"label": name, "color": color, "active": True, "window": window})
+    return channels
 
 
 def _metadata(image: ZarrImage, factors: Any, mean: bool, name: str) -> dict[str, Any]:

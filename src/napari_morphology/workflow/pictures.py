@@ -49,6 +49,7 @@ class Picture:
 
     The letters are tifffile's: X, Y, Z, T for time, C for channels, S for RGB, others unknown.
     `interval` is the seconds between time points, and `notes` say what of the file was left out.
+    `labels` says that the values are the numbers of objects.
     """
 
     data: Any
@@ -59,6 +60,7 @@ class Picture:
     interval: float | None = None
     channel_names: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    labels: bool = False
 
     @property
     def space_letters(self) -> str:
@@ -73,6 +75,7 @@ class Picture:
             tuple(self.data.shape),
             tuple(self.pixel_sizes.get(letter, 1.0) for letter in self.axes),
             tuple(self.unit if letter in self.pixel_sizes else None for letter in self.axes),
+            self.labels,
         )
 
     @classmethod
@@ -152,6 +155,7 @@ def _read_zarr(path: Path) -> Picture:
     image = read_ome_zarr(path)
     layout = Layout(image.axes, image.data.shape, image.scale, image.units)
     picture, time = Picture.of(image.data, layout, stem_of(path)), image.axes.find("T")
+    picture = replace(picture, channel_names=image.channel_names, labels=image.labels)
     if time < 0 or (seconds := SECONDS.get(str(image.units[time]))) is None:
         return picture
     return replace(picture, interval=image.scale[time] * seconds)

@@ -103,6 +103,12 @@ def _run(
         if parts[0].is_image:
             labels = step.layouts.get(name, layout).labels
             layouts[name] = replace(layout, labels=labels)
+            is_input = any(isinstance(link.target, str) for link in links_in(value))
+            if is_input and layout.labels and wants_mask(operation, name):
+                if not labels:
+                    note("It holds labels, but the recipe takes their numbers as gray values.")
+                elif name not in step.layouts:
+                    note("It holds labels, which together count as one mask.")
             if labels:
                 images[name] = _as_from_a_labels_layer(images[name], wants_mask(operation, name))
     marked = marked_input(operation, layouts)

@@ -34,9 +34,11 @@ def run_study(
     polarity: str = "bright",
     background: float | Sequence[float] | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
-    gray: str | int = "auto",
+    gray: str = "auto",
+    channel: int | None = None,
     equalize: bool = False,
     otsu: bool = False,
+    labels: bool = False,
     planes: bool = False,
     pixel_size: Spacing = None,
     unit: str = "µm",
@@ -68,11 +70,15 @@ def run_study(
         The color to blacken, or the gray level to blacken after the conversion to gray.
     tolerance : float
         See `blacken_background`.
-    gray : str or int
-        A method of `to_gray`, or a channel counted from 0. "auto" is the luminance of RGB and the
-        mean of other channels.
+    gray : str
+        A method of `to_gray`. "auto" is the luminance of RGB and the mean of other channels.
+    channel : int, optional
+        Measure only this channel, counted from 0, in place of a conversion to gray.
     equalize, otsu : bool
         Whether to equalize the histogram, and whether to measure the mask of Otsu's threshold.
+    labels : bool
+        The files hold labels, whose numbers are no gray values: measure all that is above 0 as
+        one mask.
     planes : bool
         Measure Z stacks plane by plane and not in 3D.
     pixel_size : float or tuple of float, optional
@@ -93,7 +99,7 @@ def run_study(
     one_of("polarity", polarity, ("bright", "dark", "both"))
     real_number("tolerance", tolerance, 0)
     size = PixelSize.of(pixel_size, unit)
-    preparation = Preparation(background, tolerance, gray, equalize, otsu, planes)
+    preparation = Preparation(background, tolerance, gray, channel, equalize, otsu, labels, planes)
     measures = {
         m.label: m for m in (Measure.of(r, max_size, polarity) for r in as_requests(spectra))
     }
@@ -167,7 +173,7 @@ def _like(picture: Picture, first: Picture, preparation: Preparation) -> Picture
 
 def _remarks(picture: Picture, first: Picture, preparation: Preparation) -> list[str]:
     remarks = list(picture.notes)
-    if "C" in picture.axes and preparation.gray == "auto":
+    if "C" in picture.axes and preparation.gray == "auto" and preparation.channel is None:
         remarks.append("The channels were averaged; choose a channel to measure only that.")
     if first.pixel_sizes and abs(picture.pixel_sizes["X"] / first.pixel_sizes["X"] - 1) > 1e-3:
         remarks.append("The pixel sizes differ, so compare only the mean and the median size.")

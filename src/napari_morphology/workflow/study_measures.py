@@ -61,16 +61,23 @@ class Preparation:
 
     background: float | Sequence[float] | None
     tolerance: float
-    gray: str | int
+    gray: str
+    channel: int | None
     equalize: bool
     otsu: bool
+    labels: bool
     planes: bool
 
     def __post_init__(self) -> None:
-        if isinstance(self.gray, str):
-            one_of("gray", self.gray, GRAY_METHODS)
-        else:
-            whole_number("gray", self.gray, 0)
+        if str(self.gray).isdigit():
+            raise ValueError(f"gray names a method, such as mean; give {self.gray} as channel.")
+        one_of("gray", self.gray, GRAY_METHODS)
+        if self.channel is not None:
+            whole_number("channel", self.channel, 0)
+            if self.gray != "auto":
+                raise ValueError("Give either gray or channel: one channel is gray already.")
+        if self.labels and (self.background is not None or self.equalize or self.otsu):
+            raise ValueError("labels are a mask already; leave out background, equalize and otsu.")
 
     def space_letters(self, picture: Picture) -> str:
         return "YX" if self.planes else picture.space_letters
@@ -90,8 +97,10 @@ class Preparation:
             if letter in letters:
                 data = self._one_channel(data, letters.index(letter), letter)
                 letters = letters.replace(letter, "", 1)
-        if letters == picture.axes and self.gray not in (0, *GRAY_METHODS):
-            raise ValueError(f"It has one channel, so it has no channel {self.gray}.")
+        if letters == picture.axes and self.channel:
+            raise ValueError(f"It has one channel, so it has no channel {self.channel}.")
+        if self.labels:
+            data = data > 0
         axes = [letters.index(letter) for letter in self.space_letters(picture)]
         if self.background is not None and np.size(self.background) == 1:
             data = self._blacken(data, {"axes": axes})
@@ -108,9 +117,11 @@ class Preparation:
         return blacken_background(data, self.background, self.tolerance, **layout)
 
     def _one_channel(self, data: NDArray, axis: int, letter: str) -> NDArray:
-        if not isinstance(self.gray, str):
-            last = data.shape[axis] - 1
-            return data.take(whole_number("The channel, counted from 0,", self.gray, 0, last), axis)
+        if self.channel is not None:
+            index = whole_number(
+                "The channel, counted from 0,", self.channel, 0, data.shape[axis] - 1
+            )
+            return data.take(index, axis)
         automatic = "luminance" if letter == "S" else "mean"
         method: Any = automatic if self.gray == "auto" else self.gray
         return to_gray(data, method, channel_axis=axis)

@@ -89,6 +89,9 @@ class StudyWidget(DockWidget):
         self.gray = narrow(ComboBox(choices=[*methods, *channels], label="Gray from"))
         self.equalize = CheckBox(text="Equalize", tooltip="Equalize each image's histogram.")
         self.otsu = CheckBox(text="Otsu", tooltip="Measure the mask of Otsu's threshold.")
+        self.holds_labels = CheckBox(
+            text="The files hold labels", tooltip="Measure all objects together as one mask."
+        )
         self.spectra = {
             name: CheckBox(text=name.capitalize(), value=name == "pattern", tooltip=op.summary)
             for name, op in spectrum_operations().items()
@@ -107,6 +110,7 @@ class StudyWidget(DockWidget):
             self.tolerance,
             self.gray,
             side_by_side(self.equalize, self.otsu, label="Then"),
+            side_by_side(self.holds_labels, label=" "),
             *pairs,
             self.max_size,
             self.polarity,
@@ -205,7 +209,10 @@ class StudyWidget(DockWidget):
         path = self._path()
         plain = "condition tolerance gray equalize otsu max_size polarity planes decimal"
         arguments = {name: getattr(self, name).value for name in plain.split()}
+        if not isinstance(arguments["gray"], str):
+            arguments["channel"] = arguments.pop("gray")
         arguments.update(
+            labels=self.holds_labels.value,
             spectra=self._requests(),
             background=parse_numbers(self.background.value, "The color to blacken"),
             pixel_size=self.pixel_size.value or None,
