@@ -222,7 +222,7 @@ def test_time_interval_and_channel_names_are_handed_on():
     assert written(recipe(), inputs={"image": 1}) == (30, ())
     assert written(recipe("convert_color", source="rgb", target="hsv", channel_axis=1)) == (30, ())
     assert written(recipe(), image_format="ome-zarr") == (30, names)
-    assert written(recipe(), "out/a.ome.zarr", image_format="tiff") == (30, ())
+    assert written(recipe(), "out/a.ome.zarr", image_format="tiff") == (30, names)
 
 
 @pytest.mark.parametrize("axes", ["TYX", "CYX"])
