@@ -5,6 +5,7 @@ import pytest
 import tifffile
 import yaozarrs
 import zarr
+from napari.layers import Image
 
 import napari_morphology as mm
 from napari_morphology.chunked import storing
@@ -157,6 +158,20 @@ def test_the_spectrum_of_labels_is_that_of_their_mask(path, tmp_path, capsys):
     expected = mm.pattern_spectrum(labels() > 0, max_size=3)
     assert pd.read_csv(tmp_path / "out/results.csv").value.tolist() == expected.values.tolist()
     assert "one mask" in capsys.readouterr().err
+
+
+def test_a_recipe_for_gray_images_remarks_on_labels(path):
+    mm.write_ome_zarr(labels(), path, labels=True)
+    recipe = mm.Recipe.of(mm.apply(mm.erosion, Image(gray()), element=mm.disk(1)))
+    with pytest.warns(UserWarning, match="numbers as gray values"):
+        recipe.run(path)
+
+
+def test_the_demo_takes_labels_as_a_mask(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    mm.write_ome_zarr(np.pad(mm.disk(3).mask, 4) * 7, path, labels=True)
+    assert main(["demo", str(path), "--no-gui"]) == 0
+    assert pd.read_csv("morphology-demo/spectrum.csv").value.sum() == 29
 
 
 def test_the_command_converts_both_ways(path, tmp_path):

@@ -145,6 +145,14 @@ def test_the_numbers_of_labels_are_no_weights(tmp_path):
     assert pd.read_csv(tmp_path / "out" / "results.csv").value.tolist()[:3] == [0, 9, 25]
     with pytest.raises(ValueError, match="leave out"):
         mm.run_study(table, labels=True, otsu=True)
+    with pytest.raises(ValueError, match="leave out"):
+        mm.run_study(table, labels=True, spectra=("pattern", {"ordering": "hue"}))
+
+
+def test_ome_zarr_is_refused_as_such(tmp_path):
+    (tmp_path / "a.ome.zarr").mkdir()
+    with pytest.raises(ValueError, match="names OME-Zarr"):
+        mm.run_study(pd.DataFrame({"file": [tmp_path / "a.ome.zarr"], "dose": [1]}))
 
 
 def test_saved_text_is_never_a_formula(tmp_path):

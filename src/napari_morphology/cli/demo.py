@@ -1,6 +1,7 @@
 """`napari-morphology demo`."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,8 @@ def _demo(options: argparse.Namespace) -> int:
     from napari_morphology.workflow.samples import SAMPLES
 
     picture = read_picture(options.image) if options.image else SAMPLES["gravel"][2]()
+    if picture.labels:
+        picture = replace(picture, data=picture.data != 0)
     print(f"Sieving {picture.name} (the first run also compiles) ...", flush=True)
     spectrum = picture_spectrum(picture)
     for name, value in readable_parameters(spectrum).items():

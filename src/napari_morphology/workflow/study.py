@@ -105,6 +105,8 @@ def run_study(
     }
     if not measures:
         raise ValueError("Choose at least one kind of spectrum.")
+    if labels and any(measure.in_color for measure in measures.values()):
+        raise ValueError("labels are measured as a mask, which has no colors; leave out ordering.")
     listed = read_study_table(table, condition, encoding, decimal)
     names = [_short_name(path, listed.folder) for path in listed.files]
     found: dict[str, list[Spectrum]] = {label: [] for label in measures}

@@ -238,6 +238,8 @@ def _find_files(cells: Mapping[int, Cell], folder: Path) -> list[Path]:
         if cell == "":
             raise ValueError(f"Row {number} names no file; fill it in or delete the row.")
         path = _find_file(_text(cell), folder)
+        if path is None and _text(cell).rstrip("/\\").lower().endswith(".zarr"):
+            raise ValueError(f"Row {number} names OME-Zarr; a study reads TIFF, PNG and JPEG.")
         if path is None:
             missing.append(f"“{_text(cell)}” (row {number})")
         elif rows.setdefault(path, number) != number:
