@@ -371,7 +371,7 @@ contributions:
     title: Isotropic labels
     python_name: napari_morphology.plugin.widgets:make_labels_isotropic
   - id: napari-morphology.upscale_smooth
-    title: Smooth
+    title: Upscale with round outlines
     python_name: napari_morphology.plugin.widgets:upscale_smooth
   - id: napari-morphology.make_isotropic
     title: Isotropic image
@@ -725,7 +725,7 @@ contributions:
   - command: napari-morphology.make_labels_isotropic
     display_name: 'Enlarge: Isotropic labels'
   - command: napari-morphology.upscale_smooth
-    display_name: 'Enlarge: Smooth'
+    display_name: 'Enlarge: Upscale with round outlines'
   - command: napari-morphology.make_isotropic
     display_name: 'Enlarge: Isotropic image'
   - command: napari-morphology.mmintone

@@ -119,3 +119,21 @@ def test_the_results_of_another_file_stay_with_it(viewer, open_widget, tmp_path)
     masks = [viewer.add_layer(mm.apply(mm.threshold, image, level=1)) for image in images]
     type_size(open_widget("erosion"), masks[0], 2, 2)
     assert [layer.scale[0] for layer in viewer.layers] == [2, 1, 2, 1]
+
+
+@pytest.mark.parametrize(("axes", "ndim"), [("TYX", 2), ("CYX", 2), ("ZYX", 3)])
+def test_a_movie_is_not_taken_for_a_volume(axes, ndim, viewer, open_widget, click_run, tmp_path):
+    tifffile.imwrite(tmp_path / "a.tif", PIXELS[:, 0], imagej=True, metadata={"axes": axes})
+    viewer.open(tmp_path / "a.tif", plugin="napari")
+    widget = open_widget("erosion")
+    assert widget.form.space.ndim == ndim
+    click_run(widget)
+    assert open_widget("dilation").form.space.ndim == ndim
+
+
+def test_calibrating_during_a_run(viewer, open_widget, qtbot):
+    image, widget = viewer.add_image(PIXELS[0, 0]), open_widget("erosion")
+    widget.panel.run()
+    type_size(widget, image, 2, 2)
+    qtbot.waitUntil(lambda: not widget.panel.busy, timeout=300_000)
+    assert [layer.scale[0] for layer in viewer.layers] == [2, 2]

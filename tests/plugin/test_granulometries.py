@@ -178,3 +178,17 @@ def test_angles_are_typed(viewer, open_widget, click_run):
     assert angles.value() == [22.5, 90]
     angles.edit.value = "north"
     assert click_run(widget) == "Angles must be numbers with commas between them, not “north”."
+
+
+@pytest.mark.parametrize("ordering", [None, "reference"])
+def test_sizes_light_up_in_each_channel_and_where_the_layer_is_now(ordering, viewer, qtbot):
+    image = np.stack([disks(2, 6), disks(6, 2)])
+    layer = viewer.add_image(image)
+    spectrum = mm.apply(mm.pattern_spectrum, layer, channel_axis=0, ordering=ordering)
+    mm.show_spectrum(viewer, spectrum)
+    layer.scale = (1, 0.5, 0.5)
+    drag(spectrum_plot.spectrum_plot(viewer), qtbot, 12, 14)
+    lit = viewer.layers[-1]
+    assert_allclose(lit.extent.world, layer.extent.world)
+    large = np.stack([disks(0, 6) == 17, disks(6) == 7])
+    assert_array_equal(lit.data > 0, [large.any(axis=0)] * 2 if ordering else large)

@@ -121,3 +121,17 @@ def test_a_repeated_channel_looks_like_the_first(
     assert again.colormap.name == first.colormap.name
     assert_array_equal(again.data, first.data)
     assert mm.Recipe.of(again).operations == (operation, "take_channel")
+
+
+def test_a_repeat_takes_the_pixel_size_in_the_file(viewer, open_widget, click_run, image, tmp_path):
+    source = Image(image, scale=(0.5, 0.5), units="um")
+    result = mm.apply(mm.erosion, source, element=ElementChoice("disk", 0.5, True))
+    tifffile.imwrite(
+        tmp_path / "a.tif", image, imagej=True, resolution=(4, 4), metadata={"unit": "um"}
+    )
+    viewer.open(tmp_path / "a.tif", plugin="napari")
+    widget = open_widget("recipe")
+    widget.picker.offer("mine", mm.Recipe.of(result))
+    assert click_run(widget).endswith("in its file was used: 0.25 × 0.25 µm.")
+    assert_array_equal(viewer.layers[-1].data, mm.erosion(image, mm.disk(2)))
+    assert_array_equal(viewer.layers[-1].data, mm.Recipe.of(result).run(tmp_path / "a.tif"))

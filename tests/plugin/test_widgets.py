@@ -1,3 +1,4 @@
+import re
 import threading
 
 import numba
@@ -12,6 +13,7 @@ from napari_morphology.core.catalog import all_operations
 from napari_morphology.plugin.controls import Control
 from napari_morphology.plugin.discovery import modules_of
 from napari_morphology.plugin.docks.dock_widget import DockWidget
+from napari_morphology.plugin.gui.rows import shortened_text
 
 
 def test_only_suitable_layers_are_offered(viewer, open_widget, rng):
@@ -166,3 +168,11 @@ def test_one_control_suits_each_parameter_best():
         for parameter in operation.parameters.values():
             ranks = [c.priority for c in Control._classes if c.accepts(parameter, operation)]
             assert ranks.count(max(ranks, default=0)) <= 1, (operation.name, parameter.name)
+
+
+def test_a_long_layer_name_keeps_its_end(viewer, open_widget, qtbot):
+    viewer.add_image(np.eye(9), name=f"plate{'_long' * 30} mask")
+    combo = open_widget("erosion").form.source.combo.native
+    qtbot.waitUntil(combo.isVisible)
+    combo.repaint()
+    assert re.fullmatch("pl.*….*mask", shortened_text(combo).currentText)

@@ -141,11 +141,11 @@ def make_labels_isotropic(labels: Labels, **options: Unpack[PixelSizeOptions]) -
 
 
 @operation(
-    "Smooth",
+    "Upscale with round outlines",
     Family.INTERPOLATION,
     reach=_smooth_reach,
     ndim=2,
-    keywords=["upscale mask", "round blobs", "nuclei", "gaussian", "labels"],
+    keywords=["upscale mask", "round blobs", "nuclei", "smooth labels"],
 )
 def upscale_smooth(
     labels: Labels, factor: Factor, *, sigma: Sigma = SIGMA, **options: Unpack[PixelSizeOptions]

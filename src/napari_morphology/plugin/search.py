@@ -89,4 +89,6 @@ def _score(wanted: list[str], entry: Entry) -> tuple[int, float]:
         ]
         best = [max(pair) for pair in zip(best, found, strict=True)]
         best_phrase = max(best_phrase, sum(found) * (2 if words == wanted else 1))
-    return sum(score > 0 for score in best), sum(best) + best_phrase
+    # "Gaussian" means Gaussian blur sooner than Add Gaussian noise.
+    leads = _words(entry.title)[: len(wanted)] == wanted
+    return sum(score > 0 for score in best), sum(best) + best_phrase + leads / 1000

@@ -59,5 +59,8 @@ class LayerControl(Control):
             takes = self.parameter.takes or Kind(0)
             if Kind.GRAY in takes:
                 raise ValueError("Open an image first, for example from File > Open Sample.")
-            raise ValueError("This needs a mask or a Labels layer; threshold an image first.")
+            raise ValueError(
+                "This needs a mask or a Labels layer; threshold an image first. If labels have "
+                "opened as an image, right-click that layer and choose Convert to Labels."
+            )
         return self.combo.value

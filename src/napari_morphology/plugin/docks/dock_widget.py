@@ -1,6 +1,7 @@
 """The widgets that napari docks."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 from weakref import ref
 
@@ -22,6 +23,7 @@ from napari_morphology.plugin.docks.tabs import join_tabs
 from napari_morphology.plugin.gui.rows import text_label
 from napari_morphology.plugin.gui.run_panel import RunPanel, Task
 from napari_morphology.plugin.model.call import Call
+from napari_morphology.plugin.model.geometry import Geometry
 from napari_morphology.plugin.model.label_versions import label_notice
 from napari_morphology.plugin.model.layers import is_rgb
 from napari_morphology.plugin.presenters import display, finish
@@ -137,9 +139,14 @@ class OperationWidget(DockWidget):
 
     def task(self) -> Task:
         call = self.form.call()
+        source = call.channels[0] if call.channels else self.form.source.value()
 
         def work(progress: Progress) -> Any:
             with tracking(progress):
                 return ready_to_show(call.compute())
 
-        return work, lambda result: self.present(finish(result, call))
+        def show(result: Any) -> str:
+            # The layer may have been calibrated or moved meanwhile.
+            return self.present(finish(result, replace(call, geometry=Geometry.of(source))))
+
+        return work, show

@@ -11,11 +11,23 @@ from napari_morphology.plugin.model.layers import (
     default_axes,
     is_name,
     layer_data,
+    layout_of,
     looks_like_volume,
     shape_of,
 )
+from napari_morphology.plugin.model.lineage import ancestor_of
+from napari_morphology.workflow.pictures import stored_axes
 
 _MODES = [("plane by plane", 2), ("3D", 3)]
+
+
+def _flat_by_file(layer: Layer) -> bool:
+    """napari's reader names no axes, but the file may say that the depth is time or channels."""
+    depth, path = default_axes(layer, 3)[0], ancestor_of(layer, ()).path
+    if path is None or is_name(layer.axis_labels[depth]) or layout_of(layer).units[depth]:
+        return False
+    letters, shape = stored_axes(path) or ("", ())
+    return shape == layer_data(layer).shape and letters[depth] in "TC"
 
 
 class SpacePicker:
@@ -47,7 +59,8 @@ class SpacePicker:
         seen = None if layer is None else (shape_of(layer), layer.axis_labels)
         if seen != self._seen:
             self._seen = seen
-            self.mode.value = 3 if layer is not None and looks_like_volume(layer) else 2
+            volume = layer is not None and looks_like_volume(layer) and not _flat_by_file(layer)
+            self.mode.value = 3 if volume else 2
             self._reset_axes()
         self._show_rows()
 

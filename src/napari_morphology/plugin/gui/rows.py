@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from magicgui.widgets import Container, Label, PushButton, Widget
-from qtpy.QtCore import Qt
-from qtpy.QtWidgets import QComboBox
+from qtpy.QtCore import QEvent, QObject, Qt
+from qtpy.QtWidgets import QComboBox, QStyle, QStyleOptionComboBox, QStylePainter
 
 
 def text_label(text: str = "") -> Label:
@@ -58,7 +58,34 @@ def holding(native: Any) -> Container:
     return holder
 
 
+def shortened_text(combo: QComboBox) -> QStyleOptionComboBox:
+    """How to draw a combo box, with the middle of its text left out if that is too long."""
+    option = QStyleOptionComboBox()
+    combo.initStyleOption(option)
+    field = combo.style().subControlRect(
+        QStyle.ComplexControl.CC_ComboBox, option, QStyle.SubControl.SC_ComboBoxEditField, combo
+    )
+    option.currentText = combo.fontMetrics().elidedText(
+        option.currentText, Qt.TextElideMode.ElideMiddle, field.width()
+    )
+    return option
+
+
+class _Shortener(QObject):
+    """Qt would cut the end off."""
+
+    def eventFilter(self, combo: Any, event: Any) -> bool:
+        if event.type() != QEvent.Type.Paint:
+            return False
+        option, painter = shortened_text(combo), QStylePainter(combo)
+        painter.drawComplexControl(QStyle.ComplexControl.CC_ComboBox, option)
+        painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
+        painter.end()
+        return True
+
+
 def show_name_ends(combo: QComboBox) -> None:
-    """Open a list that is wide, and keeps the ends of names: that is where results differ."""
+    """Keep the ends of names, in the box and in a wide list: that is where results differ."""
+    combo.installEventFilter(_Shortener(combo))
     combo.view().setTextElideMode(Qt.TextElideMode.ElideLeft)
     combo.view().setMinimumWidth(280)

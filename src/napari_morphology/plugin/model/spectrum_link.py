@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from napari_morphology.color.driver import is_ordered
 from napari_morphology.core.arrays import as_array
 from napari_morphology.core.checks import require_memory
 from napari_morphology.core.lazy import is_lazy
@@ -17,7 +18,7 @@ from napari_morphology.granulometry.objects import label_numbers
 from napari_morphology.granulometry.spectrum import Spectrum
 from napari_morphology.plugin.model.call import Call
 from napari_morphology.plugin.model.geometry import pixel_at, position_of
-from napari_morphology.plugin.model.layers import layer_data, shape_of
+from napari_morphology.plugin.model.layers import is_rgb, layer_data, shape_of
 
 # By the results' identities, since a table cannot be a key.
 _links: dict[int, "Link"] = {}
@@ -82,9 +83,12 @@ class Link:
         if is_lazy(options["image"]):
             pixels = math.prod(layer_data(call.layer).shape) * max(len(call.channels), 1)
             require_memory(48 * pixels, "Showing these sizes", "Measure a crop to see them.")
+        if not (call.channels or is_rgb(call.layer) or is_ordered(options)):
+            # Each channel along a slider has its own spectrum, so it shows its own structures.
+            options["channel_axis"] = None
         lit = structures_in(bins, spectrum, as_array(options.pop("image")), options)
         if lit.ndim < call.layer.ndim:
-            lit = np.expand_dims(lit, options["channel_axis"])
+            lit = np.broadcast_to(np.expand_dims(lit, options["channel_axis"]), self.shape)
         return lit if self.label is None else lit * (self.labels() == self.label)
 
 

@@ -1,5 +1,6 @@
 """The widget that shows how a result was made, saves that, and repeats it on another layer."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -11,8 +12,9 @@ from napari_morphology.core.catalog import find_operation
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.progress import Progress, tracking
 from napari_morphology.plugin.docks.dock_widget import DockWidget
+from napari_morphology.plugin.docks.pixel_size import file_calibration
 from napari_morphology.plugin.docks.recipe_picker import RECIPE_FILES, RecipePicker, short_name
-from napari_morphology.plugin.gui.rows import labeled_column, narrow, side_by_side
+from napari_morphology.plugin.gui.rows import labeled_column, narrow, show_name_ends, side_by_side
 from napari_morphology.plugin.gui.run_panel import Task, explain
 from napari_morphology.plugin.gui.save_dialog import ask_for_path, file_stem
 from napari_morphology.plugin.model.call import Call, origin_of
@@ -24,6 +26,8 @@ from napari_morphology.plugin.presenters.arrays import COLORS, result_layer
 from napari_morphology.plugin.presenters.color_spaces import channel_letters
 from napari_morphology.plugin.tools import tool
 from napari_morphology.workflow.history import Step
+from napari_morphology.workflow.layout import Layout
+from napari_morphology.workflow.recipe_inputs import made_on
 from napari_morphology.workflow.replay import Made
 
 _SUMMARY = (
@@ -73,7 +77,7 @@ class RecipeWidget(DockWidget):
         for name in names:
             label = f"As {short_name(name)}" if self.layers else "Repeat on"
             self.layers[name] = combo = ComboBox(choices=self._choices, label=label)
-            narrow(combo)
+            show_name_ends(narrow(combo).native)
             if name in self.viewer.layers and self.viewer.layers[name] in combo.choices:
                 combo.value = self.viewer.layers[name]
         self._rows.extend(self.layers.values())
@@ -109,11 +113,16 @@ class RecipeWidget(DockWidget):
         layers = {name: combo.value for name, combo in self.layers.items()}
         if None in layers.values():
             raise ValueError("Open an image first, for example from File > Open Sample.")
+        notes: list[str] = []
         inputs = {
-            name: Made(layer_data(layer), layout_of(layer), origin_of(layer))
+            name: Made(
+                layer_data(layer),
+                _layout(layer, made_on(recipe._steps, name), notes.append),
+                origin_of(layer),
+            )
             for name, layer in layers.items()
         }
-        main, notes, last = inputs[recipe.inputs[0]], list[str](), recipe._steps[-1]
+        main, last = inputs[recipe.inputs[0]], recipe._steps[-1]
         # Unlike the user's own Take channel, this step only picks one of a result's layers.
         one_of_several = last.operation == "take_channel" and not last.layouts
 
@@ -129,6 +138,23 @@ class RecipeWidget(DockWidget):
             return " ".join([self.present(made), *dict.fromkeys(notes)])
 
         return work, show
+
+
+def _layout(layer: Layer, recorded: Layout | None, note: Callable[[str], None]) -> Layout:
+    """As in a batch, the pixel size in a layer's file comes before that of the recipe."""
+    layout = layout_of(layer)
+    if any(layout.units) or not (recorded and any(recorded.units)):
+        return layout
+    if (found := file_calibration(layer)) is None:
+        return layout
+    letters, header = found
+    sizes = {
+        axis: header.pixel_sizes[x] for axis, x in enumerate(letters) if x in header.pixel_sizes
+    }
+    for axis, size in sizes.items():
+        layout = layout.with_size(axis, size, header.unit)
+    note(f"The pixel size in its file was used: {layout.calibration(list(sizes))}.")
+    return replace(layout, axes=letters + layout.axes[len(letters) :])
 
 
 def _channel_layer(result: Made, layers: list[Layer]) -> Layer:

@@ -13,6 +13,7 @@ from napari_morphology.core.progress import Progress, tracking
 from napari_morphology.granulometry.report import size_range
 from napari_morphology.granulometry.spectrum import Spectrum
 from napari_morphology.plugin.gui.run_panel import QuietPanel, Task
+from napari_morphology.plugin.model.geometry import Geometry
 from napari_morphology.plugin.model.layers import sample_of
 from napari_morphology.plugin.model.spectrum_link import Link
 
@@ -69,7 +70,7 @@ class SizeHighlight(QuietPanel):
                 rgb=False,
                 colormap=_color_against(link.call.layer),
                 contrast_limits=(0, result[1]),
-                **link.call.geometry.keywords(),
+                **Geometry.of(link.call.layer).keywords(),
             )
             self._layer_name, layers.selection = self.layer.name, selected
             return f"Lit up: {sizes}. Click the plot to clear."

@@ -30,6 +30,7 @@ from napari_morphology.granulometry.tables import axis_of, bin_columns
 from napari_morphology.plugin.gui.rows import text_label
 from napari_morphology.plugin.gui.run_panel import QuietPanel, Task
 from napari_morphology.plugin.gui.save_dialog import ask_and_save
+from napari_morphology.plugin.model.geometry import Geometry
 from napari_morphology.plugin.model.layers import is_name, layer_data
 from napari_morphology.plugin.model.spectrum_link import Link
 from napari_morphology.plugin.views.size_highlight import SizeHighlight
@@ -218,7 +219,7 @@ class SpectrumTable(QWidget):
                 rgb=False,
                 colormap="viridis",
                 contrast_limits=(low, high) if high > low else (min(low, 0), max(low, 1)),
-                **link.call.geometry.keywords(),
+                **Geometry.of(link.call.layer).keywords(),
             )
             return f"Added the layer “{layer.name}”, from {low:.4g} to {high:.4g}."
 
