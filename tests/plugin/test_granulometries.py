@@ -192,3 +192,11 @@ def test_sizes_light_up_in_each_channel_and_where_the_layer_is_now(ordering, vie
     assert_allclose(lit.extent.world, layer.extent.world)
     large = np.stack([disks(0, 6) == 17, disks(6) == 7])
     assert_array_equal(lit.data > 0, [large.any(axis=0)] * 2 if ordering else large)
+
+
+def test_objects_are_measured_on_the_image_that_they_came_from(viewer, open_widget):
+    image = viewer.add_image(disks(2, 6))
+    labels = viewer.add_layer(mm.apply(mm.threshold, image, level=1))
+    viewer.add_image(disks(6, 2), name="lit up, or another image")
+    viewer.layers.selection.active = labels
+    assert open_widget("object_spectra").form.source.value() is image

@@ -21,6 +21,7 @@ from napari_morphology.plugin.gui.rows import labeled_column
 from napari_morphology.plugin.model.call import Call, prepare
 from napari_morphology.plugin.model.channels import Channels
 from napari_morphology.plugin.model.layers import is_preview
+from napari_morphology.plugin.model.lineage import image_under
 
 _FROM_THE_LAYER = {"axes", "spacing", "unit", "channel_axis", "alpha", "progress"}
 # Their own refusals speak of arguments that a widget does not show.
@@ -72,7 +73,7 @@ class Form(Container):
         objects = self.controls.get("labels") if self.operation.gives is Kind.TABLE else None
         images = [other for other in self.source.combo.choices if not isinstance(other, Labels)]
         if isinstance(objects, LayerControl) and isinstance(layer, Labels) and images:
-            self.source.select(images[0])
+            self.source.select(image_under(layer, images))
             objects.select(layer)
         else:
             self.source.select(layer)

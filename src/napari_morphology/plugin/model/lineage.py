@@ -1,11 +1,12 @@
 """Which image a result was made from."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from napari.layers import Layer
 
 from napari_morphology.core.catalog import find_operation
+from napari_morphology.plugin.model.layers import shape_of
 from napari_morphology.workflow.history import HISTORY_KEY, Source, Step
 
 
@@ -30,3 +31,15 @@ def ancestor_of(layer: Layer, layers: Iterable[Layer]) -> Source:
         found = first_source(step) or found
         at = unvisited.pop(found.identity or "", None)
     return found
+
+
+def image_under(labels: Layer, images: Sequence[Layer]) -> Layer:
+    """The first image of the labels' shape, and if possible of their ancestry."""
+    own = ancestor_of(labels, images).identity
+    return min(
+        images,
+        key=lambda image: (
+            shape_of(image)[-labels.ndim :] != shape_of(labels),
+            ancestor_of(image, images).identity != own,
+        ),
+    )
