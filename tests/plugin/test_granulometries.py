@@ -7,6 +7,7 @@ from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QFileDialog
 
 import napari_morphology as mm
+from napari_morphology.plugin.model.spectrum_link import link_of
 from napari_morphology.plugin.views import spectrum_plot, spectrum_table
 
 
@@ -200,3 +201,26 @@ def test_objects_are_measured_on_the_image_that_they_came_from(viewer, open_widg
     viewer.add_image(disks(6, 2), name="lit up, or another image")
     viewer.layers.selection.active = labels
     assert open_widget("object_spectra").form.source.value() is image
+
+
+@pytest.mark.parametrize("keeps_axis", [True, False])
+def test_the_objects_of_one_channel_serve_for_all(keeps_axis, viewer, qtbot):
+    movie = np.array([[disks(r, 8), disks(r - 2, 3)] for r in (4, 6)])
+    layer, options = viewer.add_image(movie), {"axes": (2, 3), "channel_axis": 1}
+    labels = viewer.add_labels(movie[:, :1] if keeps_axis else movie[:, 0])
+    table = mm.apply(mm.object_spectra, layer, labels=labels, **options)
+    assert table.equals(mm.object_spectra(movie, movie[:, [0, 0]], **options))
+    assert_array_equal(link_of(table).labels(), movie[:, [0, 0]])
+    mm.show_spectrum(viewer, mm.apply(mm.pattern_spectrum, layer, mask=labels, **options))
+    spectrum = spectrum_plot.spectrum_plot(viewer).spectra[0]
+    drag(spectrum_plot.spectrum_plot(viewer), qtbot, 8, 2)
+    assert_allclose(
+        viewer.layers[-1].data.sum(axis=(2, 3)).ravel(),
+        [spectrum._frame(row).values[1:4].sum() for row in range(4)],
+    )
+
+
+def test_a_mask_is_said_to_be_one_object(viewer, open_widget, click_run):
+    viewer.add_image(disks(2, 6))
+    viewer.add_labels(disks(2, 6) > 0)
+    assert "A mask counts as one object" in click_run(open_widget("object_spectra"))

@@ -168,6 +168,9 @@ class Specimen:
         for lacking in ([] if channels is None else [channels], self.frame_axes):
             if array.shape == tuple(n for axis, n in enumerate(shape) if axis not in lacking):
                 return np.broadcast_to(np.expand_dims(array, tuple(lacking)), shape)
+        # In a viewer, one channel of a stack keeps its axis, with a length of 1.
+        if array.shape == tuple(1 if axis == channels else n for axis, n in enumerate(shape)):
+            return np.broadcast_to(array, shape)
         require_same_shape(image=self.image, **{name: array})
         return array
 

@@ -68,11 +68,17 @@ class Link:
 
     def labels(self) -> NDArray:
         """The call's labels, in the shape of its layer."""
-        ids, shape = label_numbers(as_array(self.call.load("labels"))), self.shape
-        if ids.shape != shape:
-            space = [self.layer_axis(axis) for axis in self.call.arguments["axes"]]
-            ids = ids.reshape([n if axis in space else 1 for axis, n in enumerate(shape)])
-        return np.broadcast_to(ids, shape)
+        return self._spread(label_numbers(as_array(self.call.load("labels"))))
+
+    def _spread(self, array: NDArray) -> NDArray:
+        """A view in the layer's shape of an array that serves all channels, or all frames."""
+        shape, arguments = self.shape, self.call.arguments
+        if array.ndim == len(arguments["axes"]):
+            space = [self.layer_axis(axis) for axis in arguments["axes"]]
+            array = array.reshape([n if axis in space else 1 for axis, n in enumerate(shape)])
+        elif array.ndim < len(shape):
+            array = np.expand_dims(array, arguments["channel_axis"])
+        return np.broadcast_to(array, shape)
 
     def structures(self, spectrum: Spectrum, bins: NDArray) -> NDArray:
         """What each pixel of the layer adds to some bins. This touches no layer."""
@@ -86,6 +92,8 @@ class Link:
         if not (call.channels or is_rgb(call.layer) or is_ordered(options)):
             # Each channel along a slider has its own spectrum, so it shows its own structures.
             options["channel_axis"] = None
+            if options.get("mask") is not None:
+                options["mask"] = self._spread(as_array(options["mask"]))
         lit = structures_in(bins, spectrum, as_array(options.pop("image")), options)
         if lit.ndim < call.layer.ndim:
             lit = np.broadcast_to(np.expand_dims(lit, options["channel_axis"]), self.shape)

@@ -12,6 +12,8 @@ from napari_morphology.plugin.model.call import Call
 from napari_morphology.plugin.model.spectrum_link import attach, link_of
 from napari_morphology.plugin.presenters import convert, display
 
+_ONE_OBJECT = " A mask counts as one object; for a row each, use “Label objects” first."
+
 
 @convert.register(Spectrum)
 def _named(spectrum: Spectrum, call: Call) -> Spectrum:
@@ -59,4 +61,5 @@ def _tabulate(table: pd.DataFrame, viewer: Any) -> str:
     if table.empty:
         return "There is no object to measure."
     spectrum_table(viewer).fill(table, lambda row: spectrum_in_row(table, row), link_of(table))
-    return f"The table has {len(table):,} row{'s' * (len(table) != 1)}."
+    one_object = "label" in table and table["label"].nunique() == 1
+    return f"The table has {len(table):,} row{'s' * (len(table) != 1)}.{_ONE_OBJECT * one_object}"
