@@ -135,3 +135,10 @@ def test_a_repeat_takes_the_pixel_size_in_the_file(viewer, open_widget, click_ru
     assert click_run(widget).endswith("in its file was used: 0.25 × 0.25 µm.")
     assert_array_equal(viewer.layers[-1].data, mm.erosion(image, mm.disk(2)))
     assert_array_equal(viewer.layers[-1].data, mm.Recipe.of(result).run(tmp_path / "a.tif"))
+
+
+def test_the_table_of_the_selected_labels_is_offered_first(viewer, open_widget, image):
+    source = viewer.add_image(image)
+    labels = viewer.add_layer(mm.apply(mm.threshold, source, level=60))
+    mm.apply(mm.object_spectra, source, labels=labels, max_size=1)
+    assert open_widget("batch").picker.recipe.operations == ("threshold", "object_spectra")

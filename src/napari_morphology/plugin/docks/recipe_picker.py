@@ -37,12 +37,12 @@ def short_name(name: str) -> str:
 
 
 def _latest_step(layer: Any) -> Step | None:
-    """The last measurement, if it was of this layer; else the step that made the layer."""
+    """The last measurement, if it used this layer; else the step that made the layer."""
     if layer is not None and recent_measurements:
         step, origin = recent_measurements[-1][1], origin_of(layer)
-        measured = next(iter(step.arguments.values()))
-        if measured is origin or (isinstance(measured, Source) and measured == origin):
-            return step
+        for used in step.arguments.values():
+            if used is origin or (isinstance(used, Source) and used == origin):
+                return step
     return history_of(layer)
 
 
