@@ -38,7 +38,7 @@ def test_local_thickness_of_stripes_labels_and_awkward_masks():
     whole = mm.local_thickness(labels, separate_labels=True, cut_objects="exclude")
     assert whole.tolist() == [0, 0, 3, 3, 3, 1, 0]
     assert mm.local_thickness([1, 1, 0, 1, 0], cut_objects="exclude").tolist() == [0, 0, 0, 1, 0]
-    with pytest.raises(ValueError, match="Threshold"):
+    with pytest.raises(ValueError, match=r"Threshold .* separate_labels=True"):
         mm.local_thickness(labels)
     assert_array_equal(mm.local_thickness([0, 1, np.nan, 1, 0]), [0, 3, np.nan, 3, 0])
     assert np.isinf(mm.local_thickness(np.ones((3, 3), bool))).all()

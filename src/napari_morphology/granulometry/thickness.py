@@ -88,7 +88,12 @@ def local_thickness(
     """
     array = as_array(mask, "mask")
     space = space_of(array, options)
-    labeled = separate_labels and not is_mask(array)
+    labeled = not is_mask(array)
+    if labeled and not separate_labels:
+        raise ValueError(
+            "mask must have two values, with 0 as background. Threshold a gray image first, or "
+            "pass separate_labels=True if these are labels."
+        )
     objects = as_labels(array, "mask") if labeled else as_mask(array)
 
     def run(frame: NDArray, regions: NDArray) -> NDArray:
