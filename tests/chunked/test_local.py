@@ -216,3 +216,10 @@ def test_progress_rises_and_can_cancel():
 
     with pytest.raises(InterruptedError):
         mm.pattern_spectrum(lazy(gray()), max_size=1, progress=cancel)
+
+
+@pytest.mark.parametrize("top", [1, 30])
+def test_the_rolling_ball_is_as_high_in_a_dark_tile(top):
+    image = gray() / 3000 * top
+    with dask.config.set({TILE_SETTING: 100}):
+        assert_same(mm.subtract_background(lazy(image), 2), mm.subtract_background(image, 2))

@@ -22,6 +22,7 @@ from napari_morphology.core.catalog import Family, whole_frame
 from napari_morphology.core.parameters import Kind
 from napari_morphology.core.progress import steps
 from napari_morphology.granulometry.specimen import default_floors
+from napari_morphology.operators.background import default_height
 from napari_morphology.operators.markers import on_scale_of, only_selects
 
 _FOR_MASKS = ("mmint", "mmintone")
@@ -29,7 +30,9 @@ _FOR_MASKS = ("mmint", "mmintone")
 
 def settled(call: LazyCall) -> LazyCall:
     """The call with the same result, whose arguments leave nothing to the image's content."""
-    for rule in steps((_masks, _labels, _kind, _scales, _floor, settle_white_level, _ordering)):
+    for rule in steps(
+        (_masks, _labels, _kind, _scales, _floor, _height, settle_white_level, _ordering)
+    ):
         call = rule(call)
     return call
 
@@ -111,6 +114,15 @@ def _floor(call: LazyCall) -> LazyCall:
         return call
     ends = default_floors(*extremes(call["image"]))
     return call.given(floor=np.asarray(ends[call["polarity"] == "dark"]).item() + 0)
+
+
+def _height(call: LazyCall) -> LazyCall:
+    if not call.is_of(mm.subtract_background) or call["height"] is not None:
+        return call
+    fractions = call.image.dtype.kind == "f" and white_levels(call.image, None, [slice(None)]) == [
+        1
+    ]
+    return call.given(height=default_height(call["radius"], call.space, fractions))
 
 
 def _colored(call: LazyCall) -> Any:

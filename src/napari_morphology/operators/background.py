@@ -6,19 +6,18 @@ from typing import Annotated, Any, Literal, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from napari_morphology.color.options import WhiteOptions
 from napari_morphology.color.pixels import white_level
 from napari_morphology.core.arrays import as_array
 from napari_morphology.core.catalog import Family, operation
 from napari_morphology.core.options import BorderOptions, SpacingOptions, space_of
 from napari_morphology.core.parameters import Image, Kind, Setting
 from napari_morphology.core.shapes import half_widths, paraboloid, rolling_ball
-from napari_morphology.core.space import as_spacing
+from napari_morphology.core.space import Space, as_spacing
 from napari_morphology.operators.basic import closing, opening
 from napari_morphology.operators.residues import black_tophat, white_tophat
 
 
-class BackgroundOptions(BorderOptions, SpacingOptions, WhiteOptions, total=False):
+class BackgroundOptions(BorderOptions, SpacingOptions, total=False):
     pass
 
 
@@ -26,6 +25,11 @@ def _reach(arguments: Mapping[str, Any]) -> int | list[int]:
     spacing = arguments["spacing"]
     halves = half_widths(arguments["radius"], as_spacing(spacing, np.size(spacing)))
     return [2 * half for half in halves] if np.ndim(spacing) else 2 * halves[0]
+
+
+def default_height(radius: float, space: Space, fractions: bool) -> float:
+    """On values from 0 to 1, a ball as high as its radius would follow every object."""
+    return radius / min(space.spacing) / (255 if fractions else 1)
 
 
 @operation(
@@ -68,8 +72,7 @@ def subtract_background(
         What is rolled: a "ball" or a "paraboloid".
     height : float, optional
         Its height in gray values, where a higher one follows a steeper background. By default it
-        is the radius in pixels, scaled down in proportion if the white level is below 255. So
-        floats from 0 to 1 give what the same image gives as uint8.
+        is the radius in pixels, divided by 255 for floats that do not exceed 1.
     polarity : str
         The objects are "bright", or "dark" on a light background. Either come out bright on 0.
     output : str
@@ -82,13 +85,13 @@ def subtract_background(
     """
     array = as_array(image)
     space = space_of(array, options)
-    white = white_level(array, options["max_value"])
     if height is None:
-        height = radius / min(space.spacing) * min(white / 255, 1)
+        fractions = array.dtype.kind == "f" and white_level(array) == 1
+        height = default_height(radius, space, fractions)
     make = rolling_ball if shape == "ball" else paraboloid
     element = make(radius, height, ndim=space.ndim, spacing=space.spacing)
     passed: dict[str, Any] = {**options, "axes": space.axes}
-    del passed["spacing"], passed["max_value"]
+    del passed["spacing"]
     if output == "background":
         return (closing if polarity == "dark" else opening)(array, element, **passed)
     return (black_tophat if polarity == "dark" else white_tophat)(array, element, **passed)
