@@ -22,6 +22,8 @@ from napari_morphology.plugin.search import all_entries, search
         ("skeleton", {"skeletonize"}),
         ("gaussian", {"gaussian_filter"}),
         ("smooth", {"gaussian_filter"}),
+        ("measure", {"pattern_spectrum"}),
+        ("measure each cell", {"object_spectra"}),
         ("median", {"median_filter"}),
         ("edges", {"morphological_gradient"}),
         ("watershead", {"watershed"}),

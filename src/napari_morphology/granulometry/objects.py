@@ -112,7 +112,14 @@ def _stacked(frames: list[_Objects]) -> NDArray:
     Family.GRANULOMETRY,
     reach=whole_frame,
     gives=Kind.TABLE,
-    keywords=["per cell", "granularity", "texture of each nucleus", "region properties", "table"],
+    keywords=[
+        "per cell",
+        "granularity",
+        "texture of each nucleus",
+        "region properties",
+        "table",
+        "measure objects",
+    ],
 )
 def object_spectra(
     image: Image,

@@ -82,7 +82,16 @@ class ByOpenings(Method):
     Family.GRANULOMETRY,
     reach=sieve_reach,
     gives=Kind.SPECTRUM,
-    keywords=["size distribution", "granulometry", "how big", "sieve", "grain size", "width"],
+    keywords=[
+        "size distribution",
+        "granulometry",
+        "how big",
+        "sieve",
+        "grain size",
+        "width",
+        "measure",
+        "calibrate",
+    ],
 )
 def pattern_spectrum(
     image: Image,

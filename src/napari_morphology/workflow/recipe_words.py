@@ -58,7 +58,8 @@ def _detail(parameter: Parameter, value: Any, unit: str, ndim: int) -> str:
         return label if value else f"no {label}"
     if isinstance(value, int | float):
         units = {"length": unit, "area": unit + _POWERS.get(ndim, ""), "bins": "px"}
-        return f"{label} {value:.12g} {units.get(str(parameter.setting.unit), '')}".rstrip()
+        number = f"{value:.0f}" if abs(value) >= 1e5 else f"{value:.5g}"
+        return f"{label} {number} {units.get(str(parameter.setting.unit), '')}".rstrip()
     if isinstance(value, str | None):
         return f"{label} {value or 'automatic'}"
     return f"{label} as given"
