@@ -1,6 +1,8 @@
 """Fixtures that drive the plugin in a real viewer."""
 
 import gc
+from contextlib import closing
+from itertools import repeat
 
 import napari
 import pytest
@@ -12,15 +14,29 @@ from qtpy.QtWidgets import QApplication, QFileDialog
 from napari_morphology.plugin.display import missing_display
 
 
+# Opening a viewer takes seconds, but each layer that one has shown makes it a little slower.
+_TESTS_PER_VIEWER = 50
+
+
 @pytest.fixture(scope="session")
-def _window(qapp):
-    """One viewer for all tests: opening and closing one takes seconds."""
+def _viewers(qapp):
+    """The viewer for one test after another."""
     if reason := missing_display():
         pytest.fail(f"GUI tests cannot run, because {reason}. `make test` provides a display.")
     _initialize_plugins()
-    viewer = napari.Viewer()
-    yield viewer
-    viewer.close()
+
+    def reused():
+        while True:
+            with closing(napari.Viewer()) as viewer:
+                yield from repeat(viewer, _TESTS_PER_VIEWER)
+
+    with closing(reused()) as viewers:
+        yield viewers
+
+
+@pytest.fixture
+def _window(_viewers):
+    return next(_viewers)
 
 
 def _unanswered(*_arguments, **_keywords):
