@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-all test-bounds lint bench generate pictures screenshots
+.PHONY: run test test-all test-bounds lint bench generate pictures screenshots release
 
 run: .venv/.qt
 	@sh tools/display.sh --libraries
@@ -38,6 +38,9 @@ pictures: .venv/.dev
 
 screenshots: .venv/.dev
 	sh tools/display.sh $(BIN)/python -m tools.screenshots
+
+release: .venv/.dev
+	$(BIN)/python -m tools.public_api
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11")'

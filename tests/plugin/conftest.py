@@ -13,7 +13,6 @@ from qtpy.QtWidgets import QApplication, QFileDialog
 
 from napari_morphology.plugin.display import missing_display
 
-
 # Opening a viewer takes seconds, but each layer that one has shown makes it a little slower.
 _TESTS_PER_VIEWER = 50
 
