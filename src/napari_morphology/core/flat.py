@@ -272,6 +272,49 @@ class _Pass:
         in_bands(band, depth * height, source.nbytes * (len(chords) + longest.bit_length()))
 
 
+class SmallPlane:
+    """`extremum` over one box after another, for 2D frames of one shape that fit in the cache.
+
+    Planning a pass takes about as long there as the pass does, and holds the GIL, which stalls the
+    other threads. So this sets its buffers up once. It does not put NaN back.
+    """
+
+    def __init__(self, like: NDArray) -> None:
+        self._shape = height, width = like.shape
+        self._volume, self._neutrals = (1, height, width), value_range(like.dtype)[::-1]
+        self._short = _SHORT_BOX if width * like.itemsize >= _VECTOR_BYTES else range(0)
+        self._nothing, self._running = np.empty(0, like.dtype), np.empty(width, like.dtype)
+        self._lines = np.empty(box_scratch_size(3 * width + 1, like.itemsize), like.dtype)
+        self._scratch = np.empty(scratch_size(3 * width + 1, like.itemsize), like.dtype)
+        self._starts, self._chord = np.empty(_SHORT_BOX.stop + 3, np.intp), _POINT.copy()
+
+    def extremum(
+        self, frame: NDArray, before: Sequence[int], after: Sequence[int], *, upper: bool
+    ) -> NDArray:
+        """Over the box that extends so far before each pixel, and so far after it."""
+        height, width = self._shape
+        up, down = min(before[0], height), min(after[0], height)
+        left, right = min(before[1], width), min(after[1], width)
+        rows, columns, neutral = up + 1 + down, left + 1 + right, self._neutrals[upper]
+        source, out = _flattened(frame), np.empty(frame.size, frame.dtype)
+        if rows in self._short:
+            box_extremum(
+                source, out, self._nothing, self._volume, (-up, rows, -left, columns), 0, height,
+                width, self._lines, self._starts, False, neutral, upper,
+            )  # fmt: skip
+            return out.reshape(self._shape)
+        run_extremum(
+            source, out, 0, self._shape, (-up, down, 0), (0, height), 0, self._running,
+            self._starts, neutral, upper,
+        )  # fmt: skip
+        self._chord[0, 0], self._chord[0, 1] = columns, -left
+        chord_extremum(
+            out, out, self._nothing, self._volume, self._chord, 0, height, width, self._scratch,
+            self._starts, False, neutral, upper,
+        )  # fmt: skip
+        return out.reshape(self._shape)
+
+
 def _clipped(chords: NDArray, width: int) -> NDArray:
     """The chords without the parts that lie outside a row from each of its pixels."""
     first = np.clip(chords[:, 1], -width, width)

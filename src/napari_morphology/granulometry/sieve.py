@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from napari_morphology.core.element import window_of
-from napari_morphology.core.flat import Window, extremum
+from napari_morphology.core.flat import SmallPlane, Window, extremum
 from napari_morphology.core.progress import portion, steps
 from napari_morphology.core.threads import in_bands
 from napari_morphology.granulometry.families import Extents, Meshes
@@ -82,24 +82,30 @@ def _rising(
 
     A small frame takes as long as the Python between its sizes, so no element is made.
     """
+    small = frame.ndim == 2 and frame.nbytes <= _SMALL_FRAME
+    over_box = SmallPlane(frame).extremum if small else _over_box
     shrunk, reached = frame, meshes.extents(0)
     for size in steps(sizes):
         if size == 0:
             yield 0, frame
             continue
         before, after = extents = _extents(meshes, size, ground)
-        step = _box(*map(_difference, extents, reached))
-        shrunk, reached = _shrink(shrunk, step, extents, ground), extents
-        yield size, extremum(shrunk, _box(after, before), upper=not ground.dark, keep_nan=False)
+        shrunk = over_box(shrunk, *map(_difference, extents, reached), upper=ground.dark)
+        _cut_at_frame(shrunk, extents, ground)
+        reached = extents
+        yield size, over_box(shrunk, after, before, upper=not ground.dark)
 
 
 def _difference(larger: Sequence[int], smaller: Sequence[int]) -> list[int]:
     return list(map(operator.sub, larger, smaller))
 
 
-def _box(before: Sequence[int], after: Sequence[int]) -> Window:
+def _over_box(
+    frame: NDArray, before: Sequence[int], after: Sequence[int], *, upper: bool
+) -> NDArray:
     lengths = [low + 1 + high for low, high in zip(before, after, strict=True)]
-    return Window.box(tuple(map(operator.neg, before)), tuple(lengths))
+    window = Window.box(tuple(map(operator.neg, before)), tuple(lengths))
+    return extremum(frame, window, upper=upper, keep_nan=False)
 
 
 def _falling(
@@ -136,13 +142,18 @@ def _extents(meshes: Meshes, size: int, ground: Ground) -> Extents:
 
 
 def _shrink(frame: NDArray, window: Window, extents: Extents, ground: Ground) -> NDArray:
-    """One pass toward the floor, which completes that of a window with these extents."""
+    """One pass toward the floor, by a window with these extents."""
     shrunk = extremum(frame, window, upper=ground.dark, keep_nan=False)
+    _cut_at_frame(shrunk, extents, ground)
+    return shrunk
+
+
+def _cut_at_frame(shrunk: NDArray, extents: Extents, ground: Ground) -> None:
+    """If the floor lies outside the frame, put it where a window of these extents reaches there."""
     if ground.framed:
         for axis, (before, after) in enumerate(zip(*extents, strict=True)):
             planes = np.moveaxis(shrunk, axis, 0)
             planes[:before] = planes[max(0, len(planes) - after) :] = ground.floor
-    return shrunk
 
 
 def _last_size(frame: NDArray, meshes: Meshes, ground: Ground, max_size: int | None) -> int:
