@@ -30,9 +30,8 @@ _FOR_MASKS = ("mmint", "mmintone")
 
 def settled(call: LazyCall) -> LazyCall:
     """The call with the same result, whose arguments leave nothing to the image's content."""
-    for rule in steps(
-        (_masks, _labels, _kind, _scales, _floor, _height, settle_white_level, _ordering)
-    ):
+    rules = _masks, _labels, _kind, _scales, _floor, _height, settle_white_level, _ordering
+    for rule in steps(rules):
         call = rule(call)
     return call
 
@@ -119,9 +118,8 @@ def _floor(call: LazyCall) -> LazyCall:
 def _height(call: LazyCall) -> LazyCall:
     if not call.is_of(mm.subtract_background) or call["height"] is not None:
         return call
-    fractions = call.image.dtype.kind == "f" and white_levels(call.image, None, [slice(None)]) == [
-        1
-    ]
+    image = call.image
+    fractions = image.dtype.kind == "f" and white_levels(image, None, [slice(None)])[0] == 1
     return call.given(height=default_height(call["radius"], call.space, fractions))
 
 
