@@ -1,4 +1,5 @@
 import dask
+import dask.array as da
 import numpy as np
 import pandas as pd
 import pytest
@@ -50,6 +51,28 @@ def test_pixels_and_calibration_come_back(path):
         {"type": "scale", "scale": [30, 1, 2, 1, 1]},
         {"type": "translation", "translation": [60, 0, -4, 7.25, 8.25]},
     ]
+
+
+@pytest.mark.parametrize("dtype", ["u2", "i4", "f4"])
+@pytest.mark.parametrize(("side", "passes"), [(12, 4), (24, 3), (36, 4), (48, 2), (200, 1)])
+def test_levels_do_not_depend_on_how_many_a_tile_fills(path, monkeypatch, dtype, side, passes):
+    image = np.random.default_rng(0).integers(0, 2**16, (101, 163)).astype(dtype)
+    tilings, each_tile = [], storing.each_tile
+
+    def counted(function, arrays, tiling):
+        tilings.append(tiling)
+        return each_tile(function, arrays, tiling)
+
+    monkeypatch.setattr(storing, "each_tile", counted)
+    with dask.config.set({TILE_SETTING: 200**2}):
+        mm.write_ome_zarr(da.from_array(image, side), path)
+    levels = mm.read_ome_zarr(path).levels
+    assert (len(levels), len(tilings)) == (4, passes)
+    for level in levels:
+        assert_same(level, image)
+        rows, columns = (n // 2 for n in image.shape)
+        means = image[: 2 * rows, : 2 * columns].reshape(rows, 2, columns, 2).mean((1, 3), "f8")
+        image = (means if dtype == "f4" else np.rint(means)).astype(dtype)
 
 
 @pytest.mark.parametrize("image", [labels() * 50, mask()])

@@ -1,8 +1,8 @@
-"""Write an array into a chunked store tile by tile, and then its coarser levels."""
+"""Write an array into a chunked store tile by tile, with its coarser levels."""
 
 import itertools
-import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from napari_morphology.chunked.mapping import each_tile
 from napari_morphology.chunked.sources import as_chunked
 from napari_morphology.chunked.tiling import Tile, Tiling
-from napari_morphology.core.arrays import saturate
+from napari_morphology.core.progress import portion
 
 # The largest chunk, for a volume and for data that comes plane by plane.
 _VOLUME_CHUNK = (64, 128, 128)
@@ -35,31 +35,61 @@ def chunks_for(array: Any, spatial: int) -> tuple[int, ...]:
     return tuple(map(min, wanted[-array.ndim :], array.shape))
 
 
-def store(array: Any, target: Any, shrink: Sequence[int] | None = None, mean: bool = False) -> None:
-    """Fill a zarr array, with progress. No two tasks share one of its chunks.
+@dataclass(frozen=True)
+class Level:
+    """A zarr array to fill. Each pixel comes from a block of `shrink` in the level before."""
 
-    `shrink` has a factor for each axis; blocks of that size give their `mean` or their first pixel.
+    target: Any
+    shrink: tuple[int, ...]
+
+
+def store(array: Any, levels: Sequence[Level], mean: bool) -> None:
+    """Fill the levels, with progress. A block gives its `mean`, or else its first pixel.
+
+    No two tasks share a chunk. A tile fills every level of which it covers whole chunks, so that
+    only the coarser ones have to read back what was written.
     """
-    array, factors = as_chunked(array), shrink or (1,) * len(target.shape)
-    units = [chunk * factor for chunk, factor in zip(target.chunks, factors, strict=True)]
-    tile = [unit * max(1, round(n / unit)) for unit, n in zip(units, _own_tile(array), strict=True)]
-    tiling = Tiling(array.shape, tuple(tile), (0,) * array.ndim)
-    each_tile(partial(_write, target, factors, mean), [array], tiling)
+    ends = [0, *np.linspace(0.85 if levels[1:] else 1, 1, len(levels)).tolist()]
+    first = 0
+    while first < len(levels):
+        array = as_chunked(array)
+        units = _chunk_extents(levels[first:])
+        tile = units[0] * np.maximum(1, np.rint(_own_tile(array) / units[0])).astype(int)
+        whole = ((tile % units == 0) | (tile >= array.shape)).all(axis=1)
+        stop = first + int(np.cumprod(whole).sum())
+        tiling = Tiling(array.shape, tuple(tile.tolist()), (0,) * array.ndim)
+        with portion(ends[first], ends[stop]):
+            each_tile(partial(_write, levels[first:stop], mean), [array], tiling)
+        array, first = levels[stop - 1].target, stop
 
 
-def _write(target: Any, factors: Sequence[int], mean: bool, tile: Tile, part: NDArray) -> None:
-    place = tuple(slice(p.start // f, p.stop // f) for p, f in zip(tile.box, factors, strict=True))
+def _chunk_extents(levels: Sequence[Level]) -> NDArray:
+    """A row for each level: what one of its chunks covers of the array before the first."""
+    factors = np.cumprod([level.shrink for level in levels], axis=0)
+    return factors * [level.target.chunks for level in levels]
+
+
+def _write(levels: Sequence[Level], mean: bool, tile: Tile, part: NDArray) -> None:
+    corner = [side.start for side in tile.box]
+    for level in levels:
+        part = _shrunk(part, level.shrink, mean).astype(level.target.dtype, copy=False)
+        corner = [start // factor for start, factor in zip(corner, level.shrink, strict=True)]
+        if not part.size:
+            return
+        level.target[tuple(slice(c, c + n) for c, n in zip(corner, part.shape, strict=True))] = part
+
+
+def _shrunk(part: NDArray, factors: Sequence[int], mean: bool) -> NDArray:
     sizes = [(n // factor * factor, factor) for n, factor in zip(part.shape, factors, strict=True)]
     samples = [
         part[tuple(slice(first, *size) for first, size in zip(corner, sizes, strict=True))]
         for corner in itertools.product(*map(range, factors))
     ]
-    values = samples[0]
-    if mean:
-        total = np.zeros(values.shape, np.result_type(part.dtype, np.float32))
-        with np.errstate(all="ignore"):
-            for sample in samples:
-                total += sample * total.dtype.type(1 / math.prod(factors))
-        values = saturate(total, part.dtype)
-    if values.size:
-        target[place] = values.astype(target.dtype, copy=False)
+    if not mean or len(samples) == 1:
+        return samples[0]
+    total = np.zeros(samples[0].shape, np.result_type(part.dtype, np.float32))
+    share, weight = np.empty_like(total), total.dtype.type(1 / len(samples))
+    with np.errstate(all="ignore"):
+        for sample in samples:
+            total += np.multiply(sample, weight, out=share)
+    return total if part.dtype.kind == "f" else np.rint(total, out=total)

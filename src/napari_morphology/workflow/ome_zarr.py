@@ -1,7 +1,6 @@
 """Read and write OME-Zarr images. zarr holds the pixels, and yaozarrs checks the metadata."""
 
 import importlib
-import math
 import os
 import re
 from collections.abc import Sequence
@@ -14,7 +13,7 @@ import numpy as np
 from napari_morphology.core.arrays import native_dtype
 from napari_morphology.core.checks import describe, real_number
 from napari_morphology.core.lazy import finest_level
-from napari_morphology.core.progress import Progress, portion, tracking
+from napari_morphology.core.progress import Progress, tracking
 from napari_morphology.workflow.layout import UNNAMED
 from napari_morphology.workflow.output import PathLike, as_path, atomic_folder
 from napari_morphology.workflow.units import UNIT_NAMES, symbol_of
@@ -276,7 +275,7 @@ def _shrinks(image: ZarrImage) -> list[tuple[int, ...]]:
 def _write(image: ZarrImage, folder: Path, name: str) -> None:
     import zarr
 
-    from napari_morphology.chunked.storing import chunks_for, store
+    from napari_morphology.chunked.storing import Level, chunks_for, store
 
     array, mean = image.data, not image.labels and image.data.dtype.str[1:] not in ("i8", "u8")
     shrinks = [(1,) * array.ndim, *_shrinks(image)]
@@ -284,10 +283,10 @@ def _write(image: ZarrImage, folder: Path, name: str) -> None:
     metadata = _metadata(image, totals, mean, name)
     group = zarr.create_group(folder, zarr_format=3)
     chunks = chunks_for(array, sum(letter in "ZYX" for letter in image.axes))
-    ends = [0, *np.linspace(0.85 if shrinks[1:] else 1, 1, len(shrinks)).tolist()]
-    for index, shrink in enumerate(shrinks):
-        shape = tuple(n // factor for n, factor in zip(array.shape, shrink, strict=True))
-        level = group.create_array(
+    levels = []
+    for index, (shrink, total) in enumerate(zip(shrinks, totals, strict=True)):
+        shape = tuple((array.shape // total).tolist())
+        target = group.create_array(
             str(index),
             shape=shape,
             dtype=np.uint8 if array.dtype.kind == "b" else native_dtype(array.dtype),
@@ -295,11 +294,10 @@ def _write(image: ZarrImage, folder: Path, name: str) -> None:
             compressors=zarr.codecs.BloscCodec(cname="zstd", clevel=1, shuffle="shuffle"),
             dimension_names=list(image.axes.lower()),
         )
-        with portion(*ends[index : index + 2]):
-            store(array, level, shrink, mean and math.prod(shrink) > 1)
-        array = level
+        levels.append(Level(target, shrink))
+    store(array, levels, mean)
     if image.channel_names:
-        metadata["omero"] = {"channels": _channels(image, array)}
+        metadata["omero"] = {"channels": _channels(image, levels[-1].target)}
     # Last, so that even the hidden folder of a process that was killed is no image.
     group.attrs["ome"] = metadata
 
