@@ -19,6 +19,7 @@ STACK = np.stack([gray(), gray(1) // 9 + 50, gray(2)])
         (gray(), {"spacing": (2, 1), "unit": "µm", "floor": 40, "mask": mask()}),
         (np.full((20, 30), 9, np.uint16), {"floor": 2}),
         (mask(), {"element": "diamond", "max_size": 40}),
+        (mask() * np.uint8(255), {"mask": mask()}),
         (with_gaps(), {"polarity": "both"}),
         (STACK[:, :16, :20], {"mask": mask()[:16, :20]}),
         (gray(0, (9, 10, 12)), {"element": "ball", "max_size": 1}),

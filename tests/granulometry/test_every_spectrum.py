@@ -90,3 +90,4 @@ def test_an_object_that_fills_the_region_is_not_lost(measure):
     region = np.pad(np.ones((3, 5), bool), 2)
     for image, polarity in ((region, "bright"), (~region, "dark")):
         assert measure(image, mask=region, polarity=polarity).curve.max() == 15
+        assert measure(image * 255, mask=region, polarity=polarity).curve.max() == 15 * 255

@@ -34,6 +34,15 @@ def test_each_object_gets_its_share_of_one_sieve(rng, shape):
         )
 
 
+def test_calibrated_objects_have_their_area_or_volume():
+    labels = np.zeros((3, 8, 9), np.uint8)
+    labels[:2, 1:4, 1:6] = 7
+    volume = mm.object_spectra(labels, labels, element="ball", spacing=(2, 0.5, 0.25))
+    assert volume[["pixels", "volume"]].to_numpy().tolist() == [[30, 7.5]]
+    assert mm.object_spectra(labels, labels, spacing=(0.5, 0.2))["area"].tolist() == [1.5, 1.5]
+    assert "area" not in mm.object_spectra(labels, labels)
+
+
 def test_objects_in_frames_and_at_the_frame():
     labels = np.zeros((12, 20), np.uint8)
     labels[:3, 1:4], labels[5:10, 8:13] = 4, 9

@@ -133,6 +133,13 @@ def test_spectra_that_were_measured_differently_are_not_pooled(other, difference
         mm.pattern_spectrum(image, spacing=1) + mm.pattern_spectrum(image, **{"spacing": 1} | other)
 
 
+@pytest.mark.parametrize("measure", [mm.pattern_spectrum, mm.area_spectrum, mm.fourier_spectrum])
+def test_a_unit_is_the_same_however_it_is_spelled(measure):
+    parts = [measure(np.eye(6), spacing=2, unit=unit) for unit in ("µm", "um", "μm", "microns")]
+    assert sum(parts).unit == parts[0].unit
+    assert sum(parts).values.tolist() == pytest.approx(4 * parts[0].values)
+
+
 def test_fourier_spectra_of_different_frames_need_one_step():
     images = np.eye(8), np.eye(12)
     with pytest.raises(ValueError, match="same step"):

@@ -120,6 +120,16 @@ def test_adding_saving_and_opening(viewer, tmp_path, monkeypatch):
     assert "differ in element" in plot.message.value
 
 
+def test_the_area_of_objects_has_its_unit(viewer, open_widget, click_run):
+    place = {"scale": (0.5, 0.5), "units": ("µm", "µm")}
+    labels = viewer.add_labels(disks(6, 2, 9), **place)
+    viewer.add_image(labels.data * 2.0, **place)
+    click_run(open_widget("object_spectra"))
+    model = viewer.window.dock_widgets[spectrum_table.DOCK_NAME].model
+    assert model.title("area") == "Area (µm²)"
+    assert model.table["area"].sum() == np.count_nonzero(labels.data) / 4
+
+
 def test_the_table_of_objects(viewer, open_widget, click_run, qtbot, tmp_path):
     labels = viewer.add_labels(disks(6, 2, 9))
     viewer.add_image(np.stack([labels.data, labels.data * (labels.data > 7)]), name="movie")

@@ -93,7 +93,10 @@ def _floors(call: LazyCall) -> dict[bool, Any]:
     image = call["image"]
     if call["cut_objects"] != "keep" and not is_mask_throughout(image):
         raise ValueError(NO_OBJECTS_TO_CUT)
-    ends = default_floors(*extremes(*map(call.aligned, call.images)))
+    lowest, highest = extremes(*map(call.aligned, call.images))
+    if lowest == highest and is_mask_throughout(image):
+        lowest, highest = extremes(image)
+    ends = default_floors(lowest, highest)
     if call["floor"] is not None:
         ends = (as_pixel_value("floor", call["floor"], image.dtype),) * 2
     return {dark: ends[dark] for dark in HALVES[call.arguments.get("polarity", "bright")]}

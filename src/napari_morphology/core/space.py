@@ -33,6 +33,11 @@ class Space:
     def ndim(self) -> int:
         return len(self.axes)
 
+    @property
+    def measure(self) -> str:
+        """What a number of pixels amounts to."""
+        return ("length", "area", "volume")[self.ndim - 1]
+
     def frame_shape(self, shape: Sequence[int]) -> tuple[int, ...]:
         """The shape of one frame of an array."""
         return tuple(shape[axis] for axis in self.axes)

@@ -37,7 +37,7 @@ class ByArea(Method):
 
     @property
     def quantity(self) -> str:
-        return ("length", "area", "volume")[self.space.ndim - 1]
+        return self.space.measure
 
     def unit(self, length_unit: str) -> str:
         if length_unit == "pixels":

@@ -1,5 +1,6 @@
 """A spectrum for each labeled object."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Unpack
@@ -158,9 +159,10 @@ def object_spectra(
     DataFrame
         A row for each label in each frame. The columns are `label`; the frame's index along each
         time or channel axis that is longer than 1, such as `axis_0`; `pixels`, the number that
-        were measured; the `SpectrumParameters` and their `unit`; `remainder` and
-        `remainder_share`; for both polarities `bright_remainder` and `dark_remainder`; and the
-        bins, which are named by their size, as `width_3` or `dark_width_3`.
+        were measured; with `spacing`, their `area` or `volume`; the `SpectrumParameters` and their
+        `unit`; `remainder` and `remainder_share`; for both polarities `bright_remainder` and
+        `dark_remainder`; and the bins, which are named by their size, as `width_3` or
+        `dark_width_3`.
     """
     array, regions = as_array(image), as_labels(labels)
     method = ByOpenings.of(array, element, max_size, border, options)
@@ -191,6 +193,8 @@ def object_spectra(
         **position_columns(positions),
         "pixels": np.concatenate([objects.pixels for objects in frames] or nothing),
     }
+    if options["spacing"] is not None:
+        keys[method.space.measure] = keys["pixels"] * math.prod(method.space.spacing)
     curves = {dark: _stacked(half) for dark, half in halves.items()}
     spectrum = spectrum_of(curves, {0: len(ids)}, method, polarity, options)
     table = spectra_table(spectrum, keys)

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from napari_morphology.core.units import same_unit
 from napari_morphology.granulometry.breakdown import INT64_LIMIT
 
 if TYPE_CHECKING:
@@ -56,6 +57,8 @@ def pooled(first: "Spectrum", second: "Spectrum") -> dict[str, Any]:
 def _require_alike(name: str, ours: Any, theirs: Any) -> None:
     if name == "spacing" and np.shape(ours) == np.shape(theirs) != ():
         alike = np.allclose(ours, theirs, _TOLERANCE, 0)
+    elif name == "unit":
+        alike = same_unit(ours, theirs)
     else:
         alike = ours == theirs
     if not alike:

@@ -68,7 +68,7 @@ class SieveOptions(CutOptions, OrderingOptions, total=False):
             None,
             "float, optional",
             "The gray value at which sieving ends: by default the image's minimum, or its maximum "
-            "for dark structures; for a bool image, its background. Given for both polarities, it "
+            "for dark structures; for a mask, its background. Given for both polarities, it "
             "parts the bright from the dark.",
         ),
     ]
@@ -123,7 +123,11 @@ class Specimen:
         self._cut = options.get("cut_objects", "keep")
         if self._cut != "keep" and not is_mask(self.image):
             raise ValueError(NO_OBJECTS_TO_CUT)
-        self._floors = default_floors(*extremes_within(self.image, self._valid))
+        lowest, highest = extremes_within(self.image, self._valid)
+        if lowest == highest and is_mask(self.image):
+            # An object that fills the region stands on the background outside it.
+            lowest, highest = extremes_within(self.image, None)
+        self._floors = default_floors(lowest, highest)
 
     def ground(self, dark: bool) -> Ground:
         """What all frames are measured against, apart from their missing pixels."""

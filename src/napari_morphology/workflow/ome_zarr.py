@@ -14,9 +14,9 @@ from napari_morphology.core.arrays import native_dtype
 from napari_morphology.core.checks import describe, real_number
 from napari_morphology.core.lazy import finest_level
 from napari_morphology.core.progress import Progress, tracking
+from napari_morphology.core.units import UNIT_NAMES, symbol_of
 from napari_morphology.workflow.layout import UNNAMED
 from napari_morphology.workflow.output import PathLike, as_path, atomic_folder
-from napari_morphology.workflow.units import UNIT_NAMES, symbol_of
 
 __all__ = ["ZarrImage", "read_ome_zarr", "write_ome_zarr"]
 

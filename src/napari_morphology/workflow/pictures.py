@@ -8,11 +8,11 @@ import numpy as np
 
 from napari_morphology.core.checks import require_memory
 from napari_morphology.core.space import Spacing, as_spacing
+from napari_morphology.core.units import METERS, SECONDS, length_unit
 from napari_morphology.workflow import tiff_metadata
 from napari_morphology.workflow.layout import ANONYMOUS, Layout, unit_factor
 from napari_morphology.workflow.ome_zarr import is_zarr, read_ome_zarr
 from napari_morphology.workflow.output import PathLike, as_path
-from napari_morphology.workflow.units import METERS, SECONDS, length_unit
 
 TIFF_SUFFIXES = (".tif", ".tiff")
 SUFFIXES = (*TIFF_SUFFIXES, ".png", ".jpg", ".jpeg")

@@ -14,6 +14,9 @@ if TYPE_CHECKING:
 _TITLES = {
     "physical_mean": "Mean {quantity} ({unit})",
     "physical_median": "Median {quantity} ({unit})",
+    "length": "Length ({unit})",
+    "area": "Area ({unit}²)",
+    "volume": "Volume ({unit}³)",
     "max_size": "Maximal size (bin)",
     "average_size": "Average size (bins)",
     "std": "Standard deviation (bins)",

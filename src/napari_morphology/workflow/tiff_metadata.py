@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 from xml.etree import ElementTree
 
-from napari_morphology.workflow.units import METERS, SECONDS, symbol_of
+from napari_morphology.core.units import METERS, SECONDS, symbol_of
 
 _CENTIMETER = 3  # TIFF's ResolutionUnit.
 # Screens and printers have larger pixels than this, in µm; their tags are no calibration.

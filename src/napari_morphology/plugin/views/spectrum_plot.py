@@ -25,6 +25,7 @@ from qtpy.QtWidgets import (
     QWidget,
 )
 
+from napari_morphology.core.units import same_unit
 from napari_morphology.granulometry.report import hint, readable_parameters
 from napari_morphology.granulometry.spectrum import Spectrum
 from napari_morphology.plugin.gui.rows import text_label
@@ -206,7 +207,9 @@ class SpectrumPlot(QWidget):
         """Spectra in different units cannot share the axis, so ticking one unticks those."""
         if item.checkState() == Qt.CheckState.Checked:
             chosen = self.spectra[self.list.row(item)]
-            self._untick(lambda s: (s.quantity, s.unit) != (chosen.quantity, chosen.unit))
+            self._untick(
+                lambda s: s.quantity != chosen.quantity or not same_unit(s.unit, chosen.unit)
+            )
         self._redraw()
 
     def _untick(self, applies: Callable[[Spectrum], bool]) -> None:

@@ -1,4 +1,6 @@
-"""The units of length and time that files spell in many ways."""
+"""The units of length and time that files and people spell in many ways."""
+
+import re
 
 METERS = {"Å": 1e-10, "nm": 1e-9, "µm": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1.0}
 SECONDS = {"ns": 1e-9, "µs": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
@@ -22,6 +24,12 @@ _SYMBOLS = {
 def symbol_of(spelling: str) -> str:
     """Our spelling of a unit, such as "µm" for "micron". An unknown one stays as it is."""
     return _SYMBOLS.get(spelling.strip().lower(), spelling)
+
+
+def same_unit(first: str, second: str) -> bool:
+    """Whether two units differ in spelling only, as "um²" and "µm²", or "1/um" and "1/µm"."""
+    words = re.compile("[^/²³]+")
+    return len({words.sub(lambda word: symbol_of(word[0]), unit) for unit in (first, second)}) == 1
 
 
 def length_unit(spelling: str) -> str:
