@@ -93,6 +93,27 @@ def test_any_layer_is_saved_and_opened_again(
     assert str(layer.units[-1]) == "nanometer"
 
 
+def test_channel_names_last_from_the_file_to_the_saved_result(
+    viewer, open_widget, click_run, save, tmp_path, monkeypatch
+):
+    names, path = ("DAPI", "<b>GFP</b>", "actin"), tmp_path / "cells.zarr"
+    mm.write_ome_zarr(STACK[:3], path, "CYX", channel_names=names)
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(path))
+    widget = open_widget("large_images")
+    assert click_run(widget).endswith("Its channels are 0: DAPI, 1: <b>GFP</b>, 2: actin.")
+    source = viewer.layers[0]
+    for function, options, expected in [
+        (mm.opening, {"element": mm.disk(1)}, names),
+        (mm.to_gray, {}, ()),
+        (mm.convert_color, {"target": "rgb", "source": "hsv"}, ()),
+    ]:
+        viewer.add_layer(mm.apply(function, source, **options))
+        out = tmp_path / f"{function.__name__}.zarr"
+        assert "Saved" in save(widget, out)
+        assert mm.read_ome_zarr(out).channel_names == expected
+    assert viewer.layers[2].metadata["channel_names"] == names
+
+
 def test_the_contrast_slider_suits_a_dim_image(tmp_path):
     mm.write_ome_zarr(gray() % 200, tmp_path / "dim.zarr", "YX")
     layer = zarr_layer(mm.read_ome_zarr(tmp_path / "dim.zarr"), "dim")

@@ -90,3 +90,16 @@ def test_another_color_space_is_not_shown_as_rgb(rng):
 def test_a_curve_is_shown_too(viewer):
     mm.show_spectrum(viewer, mm.granulometric_curve(np.pad(mm.disk(2).mask, 3)))
     assert viewer.window.dock_widgets["Size spectrum"].curve.currentText() == "Granulometric curve"
+
+
+def test_an_axis_that_is_called_channel_holds_the_colors(rng):
+    image, disk = rng.integers(0, 256, (2, 3, 9, 11), np.uint8), mm.disk(1)
+    layer = Image(image, axis_labels=("t", "channel", "y", "x"))
+    by_luminance = {"element": disk, "ordering": "luminance"}
+    opened = mm.apply(mm.opening, layer, **by_luminance)
+    assert_array_equal(opened.data, mm.opening(image, channel_axis=1, **by_luminance))
+    assert_array_equal(mm.apply(mm.to_gray, layer).data[:, 0], mm.to_gray(image, channel_axis=1))
+    for overruled in ({"channel_axis": None}, {"axes": (-3, -1)}):
+        opened = mm.apply(mm.opening, layer, element=disk, **overruled)
+        assert_array_equal(opened.data, mm.opening(image, disk, **overruled))
+    assert_array_equal(mm.apply(mm.to_gray, Image(image[0])).data, image[0])

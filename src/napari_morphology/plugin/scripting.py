@@ -9,6 +9,7 @@ from napari_morphology.core.checks import describe
 from napari_morphology.granulometry.derived import GranulometricCurve
 from napari_morphology.granulometry.spectrum import Spectrum
 from napari_morphology.plugin.model.call import prepare
+from napari_morphology.plugin.model.channels import with_named_channels
 from napari_morphology.plugin.presenters import finish, show
 from napari_morphology.workflow.arguments import with_white_level
 
@@ -43,7 +44,7 @@ def apply(function: Callable[..., Any] | str, layer: Any, **arguments: Any) -> A
         raise ValueError(f"function must be napari_morphology's own {name}, not another one.")
     if operation.source.name in arguments:
         raise TypeError(f"layer is the {operation.source.name} of {name}; do not pass both.")
-    call = prepare(operation, layer, arguments)
+    call = prepare(operation, layer, with_named_channels(operation, layer, arguments))
     result, given = call.compute(), {name: call.load(name) for name in call.arguments}
     history = with_white_level(call.history, call.operation, given)
     return finish(result, replace(call, history=history))

@@ -8,7 +8,7 @@ from magicgui.widgets import CheckBox, Container, Widget
 from napari.layers import Labels, Layer
 from psygnal import Signal
 
-from napari_morphology.core.catalog import Family, Operation
+from napari_morphology.core.catalog import Operation
 from napari_morphology.core.parameters import Kind
 from napari_morphology.plugin.controls import Control, Target, control_for, tooltips_of
 from napari_morphology.plugin.controls.layer import LayerControl
@@ -19,7 +19,7 @@ from napari_morphology.plugin.docks.warming import Warmer
 from napari_morphology.plugin.gui.layer_list import follow_layer_list
 from napari_morphology.plugin.gui.rows import labeled_column
 from napari_morphology.plugin.model.call import Call, prepare
-from napari_morphology.plugin.model.channels import Channels
+from napari_morphology.plugin.model.channels import Channels, joins_channels
 from napari_morphology.plugin.model.layers import is_preview
 from napari_morphology.plugin.model.lineage import image_under
 
@@ -43,12 +43,7 @@ class Form(Container):
         self.source = LayerControl(operation.source, viewer)
         self.source.select(viewer.layers.selection.active)
         self.space = SpacePicker(operation.ndim) if "axes" in operation.parameters else None
-        in_color = operation.family is Family.COLOR or {"ordering", "alpha"} & {
-            *operation.parameters
-        }
-        channel_axis = operation.parameters.get("channel_axis")
-        together = in_color or (channel_axis and channel_axis.setting.label)
-        self.channels = ChannelPicker(viewer) if together and self.space is not None else None
+        self.channels = ChannelPicker(viewer) if joins_channels(operation) else None
         self.calibrator = PixelSizeRows(viewer)
         self.pixel_size = self.calibrator.shown
         self.warmer = Warmer(self.native, lambda: self.source.combo.value)

@@ -10,7 +10,13 @@ from qtpy.QtWidgets import QFileDialog
 from napari_morphology.core.progress import Progress
 from napari_morphology.plugin.gui.run_panel import RunPanel, Task
 from napari_morphology.plugin.gui.save_dialog import file_stem
-from napari_morphology.plugin.model.layers import is_rgb, layer_data, layout_of
+from napari_morphology.plugin.model.layers import (
+    CHANNEL_NAMES_KEY,
+    channel_names,
+    is_rgb,
+    layer_data,
+    layout_of,
+)
 from napari_morphology.workflow.history import HISTORY_KEY, SHAPE_KEY
 from napari_morphology.workflow.ome_zarr import SUFFIX, ZarrImage, read_ome_zarr, write_ome_zarr
 
@@ -27,6 +33,7 @@ def zarr_layer(image: ZarrImage, name: str) -> Layer:
         "units": [unit or "pixel" for unit in image.units],
         "axis_labels": tuple(image.axes.lower()),
         "multiscale": len(image.levels) > 1,
+        "metadata": {CHANNEL_NAMES_KEY: image.channel_names} if image.channel_names else {},
     }
     data = list(image.levels) if keywords["multiscale"] else image.data
     if image.labels:
@@ -54,7 +61,8 @@ def _stored_twin(layer: Layer, image: ZarrImage) -> Layer | None:
     if levels[0].shape != tuple(layer_data(layer).shape):
         return None
     _, state, kind = layer.as_layer_data_tuple()
-    state["metadata"] = {k: v for k, v in layer.metadata.items() if k in (HISTORY_KEY, SHAPE_KEY)}
+    kept = HISTORY_KEY, SHAPE_KEY, CHANNEL_NAMES_KEY
+    state["metadata"] = {key: value for key, value in layer.metadata.items() if key in kept}
     state.update(name=f"{layer.name} (saved)", multiscale=len(levels) > 1)
     return Layer.create(levels if len(levels) > 1 else levels[0], state, kind)
 
@@ -89,6 +97,7 @@ class SavePanel(RunPanel):
         layer: Any = self._chosen()
         path, data, layout = self._path, layer_data(layer), layout_of(layer)
         start = [*layer.data_to_world([0] * layer.ndim), *[0] * is_rgb(layer)]
+        names = channel_names(layer)
 
         def work(progress: Progress) -> ZarrImage:
             write_ome_zarr(
@@ -99,6 +108,7 @@ class SavePanel(RunPanel):
                 translate=start,
                 units=layout.units,
                 labels=layout.labels,
+                channel_names=names,
                 progress=progress,
             )
             return read_ome_zarr(path)

@@ -1,5 +1,6 @@
 """Where an image's channels are: in an RGB layer, along an axis, or in several layers."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,11 +9,32 @@ from napari.layers import Image, Layer
 from numpy.typing import NDArray
 
 from napari_morphology.color.pixels import white_level
+from napari_morphology.core.catalog import Family, Operation
 from napari_morphology.plugin.model.geometry import pixel_at
-from napari_morphology.plugin.model.layers import is_rgb, layer_data, sample_of, shape_of
+from napari_morphology.plugin.model.layers import is_rgb, layer_data, layout_of, sample_of, shape_of
 
 # A larger image is not read on the GUI thread just to show its white level.
 _LARGEST_SCAN = 50_000_000
+
+
+def joins_channels(operation: Operation) -> bool:
+    """Whether it matters to the operation which values together make a pixel's color."""
+    takes = operation.parameters
+    in_color = operation.family is Family.COLOR or "ordering" in takes or "alpha" in takes
+    labeled = "channel_axis" in takes and bool(takes["channel_axis"].setting.label)
+    return "axes" in takes and (in_color or labeled)
+
+
+def with_named_channels(
+    operation: Operation, layer: Any, arguments: Mapping[str, Any]
+) -> Mapping[str, Any]:
+    """The arguments with the axis that the layer calls its channels, unless they say otherwise."""
+    if not isinstance(layer, Image) or layer.rgb or not joins_channels(operation):
+        return arguments
+    axis = layout_of(layer).channel_axis
+    if axis is None or {axis, axis - layer.ndim} & {*np.ravel(arguments.get("axes", ()))}:
+        return arguments
+    return {"channel_axis": axis, **arguments}
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,8 @@ from napari_morphology.workflow.layout import UNNAMED, Calibration, Layout
 
 # The temporary layers of live previews. A mark in the metadata would go into a user's duplicate.
 preview_layers: WeakSet[Layer] = WeakSet()
+# Where a layer has the names along its channel axis, in its metadata.
+CHANNEL_NAMES_KEY = "channel_names"
 
 _SAMPLE_SIZE = 250_000
 _LETTERS = {
@@ -104,6 +106,13 @@ def _letters(layer: Layer) -> str:
         elif others and (letter != "Z" or layer.units[others[-1]].is_compatible_with("meter")):
             letters[others.pop()] = letter
     return "".join(letters)
+
+
+def channel_names(layer: Layer) -> tuple[str, ...]:
+    """One for each channel, or none: napari copies metadata to crops and split channels."""
+    names, axis = layer.metadata.get(CHANNEL_NAMES_KEY), _letters(layer).find("C")
+    fitting = isinstance(names, list | tuple) and axis >= 0 and len(names) == shape_of(layer)[axis]
+    return tuple(map(str, names)) if fitting else ()
 
 
 def looks_like_channels(layer: Layer, axis: int) -> bool:

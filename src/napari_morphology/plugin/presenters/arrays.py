@@ -13,7 +13,13 @@ from napari_morphology.chunked.viewing import for_viewing, glimpse, is_blank
 from napari_morphology.core.parameters import Kind
 from napari_morphology.plugin.model.call import Call
 from napari_morphology.plugin.model.geometry import Geometry
-from napari_morphology.plugin.model.layers import is_rgb, layer_data, sample_of
+from napari_morphology.plugin.model.layers import (
+    CHANNEL_NAMES_KEY,
+    channel_names,
+    is_rgb,
+    layer_data,
+    sample_of,
+)
 from napari_morphology.plugin.presenters import convert, display
 from napari_morphology.workflow.history import HISTORY_KEY, SHAPE_KEY, Step
 
@@ -58,6 +64,8 @@ def array_layers(result: NDArray, call: Call) -> Layer | list[Layer]:
     layer = result_layer(result, call)
     if call.channels and isinstance(layer, Image):
         layer.colormap = "gray"
+    if names := channel_names(call.layer):
+        layer.metadata[CHANNEL_NAMES_KEY] = names
     return layer
 
 

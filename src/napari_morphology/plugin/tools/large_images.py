@@ -11,7 +11,7 @@ from napari_morphology.plugin.docks.saving import zarr_layer
 from napari_morphology.plugin.gui.run_panel import Task
 from napari_morphology.plugin.presenters import display
 from napari_morphology.plugin.tools import tool
-from napari_morphology.workflow.ome_zarr import read_ome_zarr
+from napari_morphology.workflow.ome_zarr import ZarrImage, read_ome_zarr
 
 _SUMMARY = (
     "Open an OME-Zarr folder with its pixel size, however large it is: only what is in view is "
@@ -36,7 +36,10 @@ class LargeImagesWidget(DockWidget):
         if not folder:
             return lambda _: None, lambda _: ""
         name = Path(folder).name.removesuffix(".zarr").removesuffix(".ome")
-        return (
-            lambda _: read_ome_zarr(folder),
-            lambda image: display(zarr_layer(image, name), self.viewer),
-        )
+
+        def show(image: ZarrImage) -> str:
+            said = display(zarr_layer(image, name), self.viewer)
+            channels = ", ".join(f"{n}: {own}" for n, own in enumerate(image.channel_names))
+            return f"{said} Its channels are {channels}." if channels else said
+
+        return lambda _: read_ome_zarr(folder), show
