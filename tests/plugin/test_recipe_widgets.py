@@ -50,6 +50,19 @@ def test_copy_save_open_and_repeat(viewer, open_widget, click_run, image, tmp_pa
     assert widget.panel.status.value.startswith("mine.json cannot be used as a recipe")
 
 
+@pytest.mark.parametrize("converted", [False, True])
+def test_a_repeat_keeps_channel_names_that_still_hold(viewer, open_widget, click_run, converted):
+    names = {"channel_names": ("red", "green", "blue")}
+    colors = np.linspace(0, 1, 3 * 8 * 9).reshape(3, 8, 9)
+    layer = viewer.add_image(colors, axis_labels=("c", "y", "x"), metadata=names)
+    if converted:
+        layer = mm.apply(mm.convert_color, layer, source="rgb", target="lab")
+    viewer.add_layer(mm.apply(mm.opening, layer, element=mm.disk(1)))
+    assert click_run(open_widget("recipe")).startswith("Added")
+    assert_array_equal(viewer.layers[2].data, viewer.layers[1].data)
+    assert ("channel_names" in viewer.layers[2].metadata) is not converted
+
+
 def test_a_batch_names_what_it_skips(viewer, open_widget, click_run, image, tmp_path):
     source, dark = viewer.add_image(image), viewer.add_image(image.T, name="dark")
     viewer.add_layer(mm.apply(mm.arithmetic, source, operator="subtract", other=dark))

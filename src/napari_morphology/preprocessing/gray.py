@@ -53,9 +53,8 @@ def to_gray(
     dtype = native_dtype(array.dtype)
     stack = np.moveaxis(colors_of(array, options), -1, 0)
     if options["channel_axis"] is None:
-        pointwise_space(
-            array, options
-        )  # This asks for a channel_axis if the image may be in color.
+        # This asks for a channel_axis if the image may be in color.
+        pointwise_space(array, options)
         return array.astype(dtype)
     channels = [stack[index, ...] for index in range(len(stack))]
     if not channels:

@@ -23,6 +23,13 @@ def first_source(history: Step | Source) -> Source | None:
     return at if isinstance(at, Source) else None
 
 
+def keeps_channels(history: Any) -> bool:
+    """Whether no step along the main inputs has given the channels another meaning."""
+    while isinstance(history, Step) and history.operation != "convert_color":
+        history = history.arguments.get(find_operation(history.operation).source.name)
+    return not isinstance(history, Step)
+
+
 def ancestor_of(layer: Layer, layers: Iterable[Layer]) -> Source:
     """The image that a layer goes back to, through edited results too; for an image, itself."""
     unvisited = {str(other.unique_id): other for other in layers}

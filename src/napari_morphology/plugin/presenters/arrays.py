@@ -20,6 +20,7 @@ from napari_morphology.plugin.model.layers import (
     layer_data,
     sample_of,
 )
+from napari_morphology.plugin.model.lineage import keeps_channels
 from napari_morphology.plugin.presenters import convert, display
 from napari_morphology.workflow.history import HISTORY_KEY, SHAPE_KEY, Step
 
@@ -64,7 +65,7 @@ def array_layers(result: NDArray, call: Call) -> Layer | list[Layer]:
     layer = result_layer(result, call)
     if call.channels and isinstance(layer, Image):
         layer.colormap = "gray"
-    if names := channel_names(call.layer):
+    if (names := channel_names(call.layer)) and keeps_channels(call.history):
         layer.metadata[CHANNEL_NAMES_KEY] = names
     return layer
 
