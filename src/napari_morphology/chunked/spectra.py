@@ -94,7 +94,7 @@ def _floors(call: LazyCall) -> dict[bool, Any]:
     if call["cut_objects"] != "keep" and not is_mask_throughout(image):
         raise ValueError(NO_OBJECTS_TO_CUT)
     lowest, highest = extremes(*map(call.aligned, call.images))
-    if lowest == highest and is_mask_throughout(image):
+    if "mask" in call.images and lowest == highest and is_mask_throughout(image):
         lowest, highest = extremes(image)
     ends = default_floors(lowest, highest)
     if call["floor"] is not None:

@@ -92,4 +92,5 @@ def _shrunk(part: NDArray, factors: Sequence[int], mean: bool) -> NDArray:
     with np.errstate(all="ignore"):
         for sample in samples:
             total += np.multiply(sample, weight, out=share)
+    # A mean lies within its dtype's range, so the slower `saturate` is not needed.
     return total if part.dtype.kind == "f" else np.rint(total, out=total)

@@ -124,7 +124,7 @@ class Specimen:
         if self._cut != "keep" and not is_mask(self.image):
             raise ValueError(NO_OBJECTS_TO_CUT)
         lowest, highest = extremes_within(self.image, self._valid)
-        if lowest == highest and is_mask(self.image):
+        if self._valid is not None and lowest == highest and is_mask(self.image):
             # An object that fills the region stands on the background outside it.
             lowest, highest = extremes_within(self.image, None)
         self._floors = default_floors(lowest, highest)
